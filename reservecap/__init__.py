@@ -1,0 +1,40 @@
+"""How much more traffic can a road network carry if only its signals are retimed?
+
+    import reservecap as rc
+
+    network = rc.load("allsop_charlesworth")
+    rc.capacity(network).mu, rc.optimize(network).mu
+
+Names are imported on first use, so that `reservecap --help` waits for no library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from reservecap.errors import ConvergenceError as ConvergenceError
+    from reservecap.errors import InputError as InputError
+    from reservecap.formats import load as load
+    from reservecap.network import Network as Network
+    from reservecap.settings import Settings as Settings
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "ConvergenceError": "errors",
+    "InputError": "errors",
+    "Network": "network",
+    "Settings": "settings",
+    "load": "formats",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"reservecap.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'reservecap' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
