@@ -26,6 +26,7 @@ class Network:
     name: str
     notes: tuple[str, ...]
     source: Path | None
+    inputs: tuple[Path, ...]
 
     def __init__(
         self,
@@ -41,6 +42,7 @@ class Network:
         name: str = "network",
         notes: Iterable[str] = (),
         source: Path | None = None,
+        inputs: Iterable[Path] = (),
     ) -> None:
         if not isinstance(settings, Settings):
             settings = Settings.from_mapping(settings or {})
@@ -49,6 +51,7 @@ class Network:
         vars(self).update(
             _tables=tables, settings=settings, name=name, notes=tuple(notes), source=source
         )
+        vars(self)["inputs"] = tuple(Path(path).absolute() for path in inputs)
 
     links = _table("links", "One row for each stream of traffic.")
     demand = _table("demand", "One row for each pair with demand, in veh/h.")
@@ -61,6 +64,7 @@ class Network:
     def replace(self, **changes: Any) -> "Network":
         """A new network with some tables or settings changed: `replace(alpha="1/min")`."""
         parts = {**self._tables, "name": self.name, "notes": self.notes, "source": self.source}
+        parts["inputs"] = self.inputs
         settings = asdict(self.settings)
         for key, value in changes.items():
             (parts if key in parts else settings)[key] = value

@@ -1,0 +1,97 @@
+"""The NETWORK argument that every command takes, and the commands `check` and `convert`."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from reservecap.errors import InputError
+
+if TYPE_CHECKING:
+    from reservecap.network import Network
+
+
+def register(commands: Any) -> None:
+    """Add `check` and `convert` to the subcommands."""
+    text = "validate and summarise a network"
+    parser = commands.add_parser("check", help=text, description=text)
+    add_network(parser)
+    parser.add_argument("--plan", type=Path, metavar="FILE", help="check with this plan")
+    parser.add_argument("--routes", type=Path, metavar="FILE", help="check with these routes")
+    parser.set_defaults(run=check)
+
+    text = "write a network as a folder of tables, or as a workbook"
+    parser = commands.add_parser("convert", help=text, description=text)
+    add_network(parser)
+    parser.add_argument(
+        "target", type=Path, metavar="DIR", help="a folder, or a file name that ends in .xlsx"
+    )
+    parser.set_defaults(run=convert)
+
+
+def add_network(parser: ArgumentParser) -> None:
+    """Add NETWORK and the options that say how to read it."""
+    parser.add_argument(
+        "network",
+        metavar="NETWORK",
+        help="a folder, an .xlsx workbook, a *_net.tntp file, a .sumocfg, or allsop_charlesworth",
+    )
+    group = parser.add_argument_group("reading the network")
+    group.add_argument(
+        "--encoding", metavar="NAME", help="code page of files that are not Unicode, e.g. cp1254"
+    )
+    group.add_argument(
+        "--decimal", metavar="MARK", help="point or comma: decides whether 1.800 is 1.8 or 1800"
+    )
+    group.add_argument(
+        "--time-unit", metavar="UNIT", help="TNTP: unit of its times, e.g. s or 0.01h (default min)"
+    )
+    group.add_argument(
+        "--assume",
+        action="append",
+        metavar="KEY=VALUE",
+        help="SUMO: change an assumption of the import; may be repeated",
+    )
+
+
+def read_network(args: Namespace) -> "Network":
+    """The network that the arguments name. Its notes go to standard error."""
+    from reservecap.formats import load
+
+    network = load(
+        args.network,
+        plan=getattr(args, "plan", None),
+        routes=getattr(args, "routes", None),
+        encoding=args.encoding,
+        decimal=args.decimal,
+        time_unit=args.time_unit,
+        assume=_assumptions(args.assume) if args.assume else None,
+    )
+    if getattr(args, "alpha", None) is not None:
+        network = network.replace(alpha=args.alpha)
+    for note in network.notes:
+        print(f"note: {note}", file=sys.stderr)
+    return network
+
+
+def check(args: Namespace) -> None:
+    """Read the network, which checks it, and say what it holds."""
+    print(read_network(args).summary())
+
+
+def convert(args: Namespace) -> None:
+    """Write the network in this project's own tables."""
+    from reservecap.formats import save
+
+    save(read_network(args), args.target)
+    print(f"Wrote {args.target}")
+
+
+def _assumptions(items: list[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for item in items:
+        key, _, value = (part.strip() for part in item.partition("="))
+        if not key or not value or key in found:
+            raise InputError(f"--assume {item!r}: write KEY=VALUE, once for each key.")
+        found[key] = value
+    return found

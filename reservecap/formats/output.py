@@ -1,0 +1,112 @@
+"""Writing files: never over an input, never half of one, and never a formula."""
+
+import csv
+import io
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from reservecap.errors import InputError
+from reservecap.formats.cells import guard, number_text
+from reservecap.formats.names import part_in
+
+
+def refuse_overwrite(folder: Path, names: Iterable[str], inputs: Iterable[Path] = ()) -> None:
+    """Raise InputError if writing `names` into `folder` would change an input, or cannot work."""
+    # realpath, because `new/../network` names the network's folder even before `new` exists.
+    folder, inputs = Path(os.path.realpath(folder)), list(inputs)
+    try:
+        existing = next(path for path in (folder, *folder.parents) if path.exists())
+        if not existing.is_dir():
+            raise InputError(f"{existing} is a file, not a folder. Choose another folder.")
+        for target in (folder / name for name in names):
+            if _among(target, inputs):
+                raise InputError(
+                    f"Writing {target} would overwrite an input. Choose another folder."
+                )
+            if part_in(target.name) and _among(target.parent, inputs):
+                raise InputError(
+                    f"Writing {target} would change the network that is read from that folder. "
+                    "Choose another folder."
+                )
+            if target.is_dir():
+                raise InputError(f"{target} is a folder, not a file. Move it, or write elsewhere.")
+        if not os.access(existing, os.W_OK | os.X_OK):
+            raise InputError(f"{existing} is read-only. Choose another folder.")
+    except OSError as error:
+        raise _unwritable(folder, error) from error
+
+
+def write_files(
+    folder: Path, files: Mapping[str, str | bytes], inputs: Iterable[Path] = ()
+) -> None:
+    """Write `files` into `folder`, text as UTF-8.
+
+    All are written in full under hidden names before any takes its own, so a run that is killed
+    or a disk that fills leaves each file either as it was or complete.
+    """
+    refuse_overwrite(folder, files, inputs)
+    folder = Path(os.path.realpath(folder))
+    drafts = {}
+    try:
+        for name, content in files.items():
+            target = folder / name
+            target.parent.mkdir(parents=True, exist_ok=True)
+            drafts[target] = target.with_name(f".{secrets.token_hex(8)}.part")
+            with drafts[target].open("xb") as file:
+                file.write(
+                    content.encode(errors="replace") if isinstance(content, str) else content
+                )
+                file.flush()
+                os.fsync(file.fileno())
+        for target, draft in drafts.items():
+            draft.replace(target)
+    except OSError as error:
+        raise _unwritable(folder, error) from error
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """A table as CSV that is safe to open in a spreadsheet and reads back exactly."""
+    header = [guard(str(title)) for title in frame.columns]
+    columns = [list(map(_cell_text, column.tolist())) for _, column in frame.items()]
+    # A spreadsheet set to split at semicolons must not find a formula after one.
+    risky = any(";" in "".join(column) for column in (header, *columns))
+    out = io.StringIO()
+    quoting = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
+    writer = csv.writer(out, lineterminator="\n", quoting=quoting)
+    writer.writerow(header)
+    writer.writerows(zip(*columns, strict=True))
+    text = out.getvalue()
+    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, str):
+        return guard(value)
+    if isinstance(value, float):
+        return number_text(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int):
+        return str(value)
+    return "" if value is None or value is pd.NA else guard(str(value))
+
+
+def _among(path: Path, inputs: list[Path]) -> bool:
+    return path.exists() and any(Path(other).exists() and path.samefile(other) for other in inputs)
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError(
+        f"Cannot write to {folder}: {error.strerror or error}. Close any of its files that are "
+        "open, or choose another folder."
+    )
