@@ -1,0 +1,3 @@
+from reservecap.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,39 @@
+"""The `reservecap` command. Each module here adds its commands and imports solvers late."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from reservecap import __version__
+from reservecap.errors import ConvergenceError, InputError
+
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    parser = argparse.ArgumentParser(
+        prog="reservecap",
+        description="How much more traffic can a road network carry if its signals are retimed?",
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in ("reproduce", "inputs", "solve", "study", "sumo"):
+        try:
+            import_module(f"reservecap.cli.{name}").register(commands)
+        except ModuleNotFoundError:
+            continue
+    args = parser.parse_args(argv)
+    try:
+        return args.run(args) or 0
+    except (InputError, ConvergenceError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else NOT_CONVERGED
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, `head` for one, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
