@@ -1,16 +1,45 @@
 """A network as the arrays that solvers take."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reservecap.compiled import kernel
 from reservecap.graph import TurnGraph
 from reservecap.linktime import LINK
 from reservecap.network import Network
 from reservecap.routes import Routes
 from reservecap.settings import per_second
 from reservecap.signals import Signals
+
+
+class Wiring(NamedTuple):
+    """Signals as kernels take them."""
+
+    junction: NDArray  # of each stage
+    intergreen: NDArray
+    link_junction: NDArray
+    overlap: NDArray  # of each link
+    link: NDArray  # these three list who has green when
+    stage: NDArray
+    share: NDArray
+
+
+@kernel
+def apply_plan(links: NDArray, wiring: Wiring, greens: NDArray) -> None:
+    """Set the cycle and the green share of every link that has a signal."""
+    cycle, green = np.zeros(len(greens)), wiring.overlap.copy()
+    for s in range(len(greens)):
+        cycle[wiring.junction[s]] += greens[s] + wiring.intergreen[s]
+    for i in range(len(wiring.link)):
+        green[wiring.link[i]] += wiring.share[i] * greens[wiring.stage[i]]
+    for a in range(len(links)):
+        if wiring.link_junction[a] >= 0:
+            links[a].cycle = cycle[wiring.link_junction[a]]
+            links[a].share = green[a] / links[a].cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +75,23 @@ class Model:
         alpha = per_second(settings.alpha)
         return cls(links, signals, volumes, routes, graph, alpha, float(settings.max_saturation))
 
+    @cached_property
+    def wiring(self) -> Wiring:
+        signals, serves = self.signals, self.signals.serves.tocoo()
+        return Wiring(
+            signals.junction.astype(int),
+            signals.intergreen,
+            signals.link_junction,
+            signals.overlap,
+            serves.row.astype(int),
+            serves.col.astype(int),
+            serves.data,
+        )
+
     def timed(self, greens: NDArray) -> NDArray:
         """The links under a plan."""
         links = self.links.copy()
-        links["share"], links["cycle"] = self.signals.timing(greens)
+        apply_plan(links, self.wiring, greens)
         return links
 
     def grown(self, time: NDArray) -> "Model":

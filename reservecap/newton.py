@@ -1,7 +1,9 @@
 """Newton's method for the equilibrium x = load(t(x)).
 
 Each step solves (I + K·diag(t′))·d = load(t(x)) − x. That direction always lowers the paper's
-objective (4), so a step that does not shrink the residual is shortened until the objective falls.
+objective (4), so a step that does not halve the residual is shortened until the objective falls
+enough. Near-deterministic choice makes the objective almost kinked and the steps short; the
+solver then starts again from a smaller α and works its way up.
 """
 
 import math
@@ -16,6 +18,8 @@ from reservecap.routes import Tree
 
 TOLERANCE = 1e-6  # veh/h
 MAX_STEPS = 500
+PATIENCE = 20  # steps before the ladder of α is used
+RUNG = 4.0  # the ratio of one α to the next
 
 
 @kernel
@@ -39,6 +43,50 @@ def _gap(flow: NDArray, loaded: NDArray) -> tuple[NDArray, float, float]:
 
 
 @kernel
+def _steps(
+    links: NDArray,
+    tree: Tree,
+    demand: NDArray,
+    alpha: float,
+    flow: NDArray,
+    tolerance: float,
+    residuals: NDArray,
+) -> tuple[NDArray, NDArray, int]:
+    """Newton steps at one α, with the arguments and results of `newton`."""
+    time, slope = link_times(links, flow)
+    loaded, h, expected = load(tree, demand, alpha, time)
+    gap, length, residuals[0] = _gap(flow, loaded)
+    shortest, accuracy, steps = length, 0.1, 0
+    while tolerance < residuals[steps] < math.inf and steps + 1 < len(residuals):
+        move = settle(tree, demand, alpha, h, slope, gap, accuracy)
+        old_flow, old_time, old_expected, old_length = flow, time, expected, length
+        old_gap, old_value, step = gap, math.nan, 1.0
+        for _ in range(60):
+            flow = np.empty(len(flow))
+            for a in range(len(flow)):
+                flow[a] = max(old_flow[a] + step * move[a], 0.0)
+            time, slope = link_times(links, flow)
+            loaded, h, expected = load(tree, demand, alpha, time)
+            gap, length, residuals[steps + 1] = _gap(flow, loaded)
+            if length < shortest / 2:
+                break
+            if math.isnan(old_value):
+                old_value = objective(links, old_flow, old_time, old_expected)
+            change = objective(links, flow, time, expected) - old_value
+            promised, noise = 0.0, 1e-13 * abs(expected)
+            for a in range(len(flow)):
+                promised -= old_gap[a] * (time[a] - old_time[a])
+            if change < promised / 4 - noise or (abs(change) <= noise and length < old_length):
+                break
+            step /= 2
+        steps += 1
+        shortest = min(shortest, length)
+        # Solve loosely while progress is slow, and no more exactly than the tolerance needs.
+        accuracy = min(0.1, max((length / old_length) ** 2, 0.1 * tolerance / length))
+    return flow, h, steps
+
+
+@kernel
 def newton(
     links: NDArray,
     tree: Tree,
@@ -53,32 +101,18 @@ def newton(
     `residuals` receives the residual at the start and after each step, and its length limits
     the steps. The caller must compare the last one with the tolerance.
     """
-    time, slope = link_times(links, flow)
-    loaded, h, expected = load(tree, demand, alpha, time)
-    gap, length, residuals[0] = _gap(flow, loaded)
-    shortest, accuracy, steps = length, 0.1, 0
-    while tolerance < residuals[steps] < math.inf and steps + 1 < len(residuals):
-        move = settle(tree, demand, alpha, h, slope, gap, accuracy)
-        old_flow, old_time, old_expected, old_length = flow, time, expected, length
-        old_value, step = math.nan, 1.0
-        for _ in range(60):
-            flow = np.empty(len(flow))
-            for a in range(len(flow)):
-                flow[a] = max(old_flow[a] + step * move[a], 0.0)
-            time, slope = link_times(links, flow)
-            loaded, h, expected = load(tree, demand, alpha, time)
-            gap, length, residuals[steps + 1] = _gap(flow, loaded)
-            if length < shortest / 2:
-                break
-            if math.isnan(old_value):
-                old_value = objective(links, old_flow, old_time, old_expected)
-            change = objective(links, flow, time, expected) - old_value
-            noise = 1e-13 * abs(expected)
-            if change < -noise or (change <= noise and length < old_length):
-                break
-            step /= 2
-        steps += 1
-        shortest = min(shortest, length)
-        # Solve loosely while progress is slow, and no more exactly than the tolerance needs.
-        accuracy = min(0.1, max((length / old_length) ** 2, 0.1 * tolerance / length))
-    return flow, h, steps
+    flow, h, steps = _steps(links, tree, demand, alpha, flow, tolerance, residuals[: PATIENCE + 1])
+    if steps < PATIENCE or residuals[steps] <= tolerance or steps + 1 == len(residuals):
+        return flow, h, steps
+    longest = largest = 0.0
+    time, _ = link_times(links, flow)
+    for a in range(len(flow)):
+        longest, largest = max(longest, time[a]), max(largest, flow[a])
+    rung, scratch = alpha, np.empty(5 * PATIENCE)
+    while rung * longest > 10:
+        rung /= RUNG
+    while rung < alpha:
+        flow, _, _ = _steps(links, tree, demand, rung, flow, largest / 100, scratch)
+        rung *= RUNG
+    flow, h, more = _steps(links, tree, demand, alpha, flow, tolerance, residuals[steps + 1 :])
+    return flow, h, steps + 1 + more

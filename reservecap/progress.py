@@ -1,8 +1,12 @@
-"""Progress bars, shown only where a person is watching."""
+"""For long runs: a progress bar where a person is watching, and a gentle Ctrl-C."""
 
 import os
+import signal
 import sys
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -19,3 +23,24 @@ def bar(total: int | None, label: str) -> Any:
 
     watched = _in_live_notebook() or (sys.stderr is not None and sys.stderr.isatty())
     return tqdm(total=total, desc=label, leave=False, delay=1, disable=not watched)
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[threading.Event]:
+    """An event that the first Ctrl-C sets, so a search can end with its best. A second raises."""
+    stop = threading.Event()
+    before = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(before):
+        yield stop
+        return
+
+    def handle(number: int, frame: Any) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, before)

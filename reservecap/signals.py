@@ -9,6 +9,7 @@ and in the paper's model every share is 1 and every overlap 0.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,11 @@ class Signals:
             today=None if np.isnan(greens).any() else greens,
         )
 
+    @cached_property
+    def served_by(self) -> sparse.csr_array:
+        """Stages × links: the transpose of `serves`."""
+        return self.serves.T.tocsr()
+
     def total(self, values: NDArray) -> NDArray:
         """The sum over each junction's stages."""
         return np.bincount(self.junction, values, len(self.junctions)).astype(float)
@@ -80,12 +86,6 @@ class Signals:
     def cycles(self, greens: NDArray) -> NDArray:
         """Each junction's cycle under a plan."""
         return self.total(greens + self.intergreen)
-
-    def timing(self, greens: NDArray) -> tuple[NDArray, NDArray]:
-        """Each link's green share and cycle; 1 and 0 for a link without a signal."""
-        cycle = np.append(self.cycles(greens), 0.0)[self.link_junction]
-        green = self.serves @ greens + self.overlap
-        return np.divide(green, cycle, out=np.ones(len(cycle)), where=cycle > 0), cycle
 
     def cycle_range(self) -> tuple[NDArray, NDArray]:
         """The shortest and longest cycle that each group of junctions can run."""
