@@ -3,12 +3,15 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from reservecap.errors import InputError, nearest
 
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+# Values outside these ranges describe no real network, and could overflow a solver.
+ALPHA_RANGE = (1e-12, 1e6)  # in 1/s
+NUMBER_RANGE = (1e-3, 1e6)
 
 
 def per_second(alpha: str) -> float:
@@ -22,6 +25,9 @@ def per_second(alpha: str) -> float:
         raise InputError(
             f"alpha is {alpha!r}. Write a positive number with its unit: '1/h', '0.5/min', '0.1/s'."
         )
+    low, high = ALPHA_RANGE
+    if not low <= value <= high:
+        raise InputError(f"alpha is {alpha!r}. Write a value from {low:g}/s to {high:g}/s.")
     return value
 
 
@@ -39,29 +45,50 @@ class Settings:
     max_saturation: float = 1.0
 
     def __post_init__(self) -> None:
-        per_second(self.alpha)
+        problems: list[str] = []
+        try:
+            per_second(self.alpha)
+        except InputError as error:
+            problems += error.problems
         if self.delay not in ("signal", "bpr"):
-            raise InputError(f"delay is {self.delay!r}. Write 'signal' or 'bpr'.")
+            problems.append(f"delay is {self.delay!r}. Write 'signal' or 'bpr'.")
+        numbers = {}
         for field in fields(self)[2:]:
-            value = getattr(self, field.name)
+            value: Any = getattr(self, field.name)
+            low, high = 0 if field.name == "intergreen" else NUMBER_RANGE[0], NUMBER_RANGE[1]
             number = isinstance(value, Real) and not isinstance(value, bool)
-            if (
-                not number
-                or not 0 <= value < math.inf
-                or (value == 0 and field.name != "intergreen")
-            ):
-                raise InputError(f"{field.name} is {value!r}. Write a positive number.")
-        if self.min_cycle > self.max_cycle:
-            raise InputError(
+            if not number or not low <= value <= high:
+                problems.append(
+                    f"{field.name} is {value!r}. Write a positive number, from {low:g} to {high:g}."
+                )
+            else:
+                # NumPy's numbers become Python's, which JSON and TOML can hold.
+                numbers[field.name] = int(value) if isinstance(value, Integral) else float(value)
+        vars(self).update(numbers)
+        if numbers.get("min_cycle", 0) > numbers.get("max_cycle", math.inf):
+            problems.append(
                 f"min_cycle ({self.min_cycle:g} s) is above max_cycle ({self.max_cycle:g} s), "
                 "so no plan is legal. Lower min_cycle or raise max_cycle."
             )
+        if problems:
+            raise InputError(*problems)
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> "Settings":
         """Settings from keys and values; an unknown key is an error."""
+        if not isinstance(values, Mapping):
+            raise InputError(f"settings is a {type(values).__name__}. Give a dict or Settings.")
         known = [field.name for field in fields(cls)]
-        for key in values:
-            if key not in known:
-                raise InputError(f"{key!r} is not a setting.{nearest(key, known)}")
-        return cls(**values)
+        problems = [
+            f"{key!r} is not a setting."
+            + (nearest(str(key), known) or f" They are {', '.join(known)}.")
+            for key in values
+            if key not in known
+        ]
+        try:
+            settings = cls(**{key: values[key] for key in known if key in values})
+        except InputError as error:
+            raise InputError(*problems, *error.problems) from None
+        if problems:
+            raise InputError(*problems)
+        return settings

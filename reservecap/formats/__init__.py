@@ -1,21 +1,28 @@
-"""Reading and writing networks."""
+"""Reading a network from a folder, a workbook, TNTP or SUMO, and writing it again."""
 
-import tomllib
 from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
-
-from reservecap.formats import tntp
-from reservecap.formats.cells import unguard
+from reservecap.errors import InputError, nearest
+from reservecap.formats import folder, tntp
+from reservecap.formats.delimited import read_table
+from reservecap.formats.names import part_in
+from reservecap.formats.text import check_encoding
 from reservecap.network import Network
 from reservecap.resources import shipped
-from reservecap.schema import TABLES
+from reservecap.table import Table
 
-
-def _csv(path: str | Path) -> pd.DataFrame:
-    return pd.read_csv(path, dtype=str).map(unguard, na_action="ignore")
+KINDS = {".xlsx": "workbook", ".xlsm": "workbook", ".tntp": "TNTP file", ".sumocfg": "SUMO file"}
+OPTIONS = {
+    "folder": {"encoding", "decimal"},
+    "workbook": {"decimal"},
+    "TNTP file": {"encoding", "time_unit"},
+    "SUMO file": {"assume"},
+}
+MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 
 def load(
@@ -28,19 +35,99 @@ def load(
     time_unit: str | None = None,
     assume: Mapping[str, str | float] | None = None,
 ) -> Network:
-    """Read a network from a folder, a TNTP or SUMO file, or by its built-in name."""
-    path = Path(source) if Path(source).exists() else shipped("data") / source
-    if path.suffix == ".tntp":
-        network = tntp.read(path, time_unit)
-    elif path.suffix == ".sumocfg":
-        network = import_module("reservecap.sumo").read(path, assume)
+    """Read a folder, an .xlsx workbook, a `*_net.tntp` file, a `.sumocfg` or a built-in name.
+
+    `plan` and `routes` are CSV files to use in place of the network's own. `encoding` is the code
+    page of files that are not Unicode, and `decimal` ("point" or "comma") decides what 1.800
+    means. `time_unit` is for TNTP ("min" by default, or such as "0.01h"), `assume` for SUMO.
+    """
+    files = {
+        name: Path(file) for name, file in (("plan", plan), ("routes", routes)) if file is not None
+    }
+    try:
+        path, kind = _find(source)
+        _check_options(
+            kind,
+            bool(files),
+            encoding=encoding,
+            decimal=decimal,
+            time_unit=time_unit,
+            assume=assume or None,
+        )
+        mark = None if decimal is None else MARKS[decimal]
+        tables = {name: _override(name, file, encoding, mark) for name, file in files.items()}
+        if kind == "SUMO file":
+            network = import_module("reservecap.sumo").read(path, assume)
+            inputs = [*network.inputs, *files.values()]
+            return network.replace(**tables, inputs=inputs) if files else network
+        skip = files.keys() & {"routes"}
+        if kind == "folder":
+            parts = folder.read(path, encoding, mark, skip)
+        elif kind == "workbook":
+            parts = import_module("reservecap.formats.workbook").read(path, mark, skip)
+        else:
+            parts = tntp.read(path, time_unit, encoding)
+    except OSError as error:
+        raise InputError(f"{source} cannot be read: {error.strerror}. Check the path.") from error
+    if "plan" in tables and "plan" in parts:
+        tables["plan"] = tables["plan"].with_rules_of(parts["plan"])
+    parts.update(tables)
+    parts["inputs"] += files.values()
+    return Network(**parts, source=path)
+
+
+def save(network: Network, target: str | Path) -> None:
+    """Write a network as a folder, or as a workbook if `target` ends in .xlsx."""
+    path = Path(target)
+    if path.suffix.lower() == ".xlsx":
+        import_module("reservecap.formats.workbook").write(network, path)
+    elif path.suffix.lower() in (*KINDS, ".xls", ".ods", ".csv") and not path.is_dir():
+        raise InputError(f"{path.name} cannot be written. Name a folder, or an .xlsx workbook.")
     else:
-        files = {name: path / f"{name}.csv" for name in TABLES}
-        tables = {name: _csv(file) for name, file in files.items() if file.exists()}
-        file = path / "settings.toml"
-        settings = tomllib.loads(file.read_text()) if file.exists() else {}
-        network = Network(**tables, settings=settings, name=path.name, source=path, inputs=[path])
-    for name, other in {"plan": plan, "routes": routes}.items():
-        if other:
-            network = network.replace(**{name: _csv(other)}, inputs=[*network.inputs, Path(other)])
-    return network
+        folder.write(network, path)
+
+
+def _find(source: str | Path) -> tuple[Path, str]:
+    """The path that `source` names, and the kind of input that it is."""
+    path = Path(source)
+    built_in = {links.parent.name: links.parent for links in shipped("data").glob("*/links.csv")}
+    if str(source) in built_in:
+        holds_tables = path.is_dir() and any(part_in(file.name) for file in path.iterdir())
+        return path if holds_tables else built_in[str(source)], "folder"
+    if not str(source) or not path.exists():
+        hint = (
+            nearest(str(source), built_in) or f" The built-in networks are: {', '.join(built_in)}."
+        )
+        raise InputError(f"{str(source)!r} is no file, folder or built-in network.{hint}")
+    if path.is_dir():
+        return path, "folder"
+    if path.suffix.lower() in KINDS:
+        return path, KINDS[path.suffix.lower()]
+    if part_in(path.name):
+        raise InputError(f"{path} is one part of a network. Name its folder: {path.parent}")
+    raise InputError(
+        f"{path} is not a kind of file that can be read. Give a folder of CSV tables, an .xlsx "
+        "workbook, a *_net.tntp file or a .sumocfg."
+    )
+
+
+def _check_options(kind: str, overrides: bool, **options: Any) -> None:
+    allowed = OPTIONS[kind] | (OPTIONS["folder"] if overrides else set())
+    problems = [
+        f"--{name.replace('_', '-')} does not apply to a {kind}. Leave it out."
+        for name, value in options.items()
+        if value is not None and name not in allowed
+    ]
+    if options["decimal"] not in (None, *MARKS):
+        problems.append(f"--decimal is {options['decimal']!r}. Write point or comma.")
+    if problems:
+        raise InputError(*problems)
+    if options["encoding"] is not None:
+        check_encoding(options["encoding"])
+
+
+def _override(name: str, file: Path, encoding: str | None, decimal: str | None) -> Table:
+    table = read_table(name, file, str(file), encoding, decimal)
+    if table.readable and not len(table):
+        return replace(table, problems=(f"{file} has no rows. Fill it in, or drop --{name}.",))
+    return table

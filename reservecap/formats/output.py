@@ -7,6 +7,7 @@ import secrets
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -80,7 +81,7 @@ def csv_text(frame: pd.DataFrame) -> str:
     # A spreadsheet set to split at semicolons must not find a formula after one.
     risky = any(";" in "".join(column) for column in (header, *columns))
     out = io.StringIO()
-    quoting = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
     writer = csv.writer(out, lineterminator="\n", quoting=quoting)
     writer.writerow(header)
     writer.writerows(zip(*columns, strict=True))

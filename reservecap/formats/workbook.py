@@ -1,0 +1,224 @@
+"""A network as an .xlsx workbook: a sheet for each table, and one for the settings."""
+
+import io
+import math
+import re
+import warnings
+import zipfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font
+from openpyxl.utils import get_column_letter, range_boundaries
+
+from reservecap.errors import InputError
+from reservecap.formats import text
+from reservecap.formats.cells import read_numbers
+from reservecap.formats.folder import plain_settings
+from reservecap.formats.grid import read_grid
+from reservecap.formats.names import find_parts, part_on
+from reservecap.formats.output import refuse_overwrite, write_files
+from reservecap.formats.parts import read_settings, read_tables
+from reservecap.layout import title_key
+from reservecap.network import Network
+from reservecap.schema import CONTROL, TABLES, BadCell, is_blank
+from reservecap.settings import Settings
+from reservecap.table import Table
+
+MAX_UNPACKED = 200_000_000
+MAX_MEMBERS = 2_000
+SHEET_ROWS, CELL_LENGTH = 1_048_576, 32_767  # what the format can hold
+GUIDE = [
+    ("sheet", "what to fill in (times in seconds, flows in veh/h)"),
+    ("links", "One row for each road or lane group. An empty saturation_flow means no limit."),
+    ("demand", "One row for each pair of nodes, or a matrix: origins down, destinations across."),
+    ("stages", "One row for each link that has green in a stage; no link for pedestrians."),
+    ("plan", "Today's green for each stage. min_green and intergreen override the settings."),
+    ("turns", "A link listed here continues only as listed. Others make any turn but a U-turn."),
+    ("nodes", "Coordinates for the map. Where through is false, routes only start or end."),
+    ("routes", "Link ids separated by spaces. With no rows, routes are generated."),
+    ("settings", "alpha carries its unit, as in 1/min. delay is signal or bpr."),
+    ("", "Only links and demand need rows. This sheet is not read."),
+]
+
+
+def read(path: Path, decimal: str | None, skip: Collection[str] = ()) -> dict[str, Any]:
+    """The arguments of `Network` for the sheets of a workbook, less the tables in `skip`."""
+    with _as_input_error(path):
+        archive = _unpacked(path)
+        book = openpyxl.load_workbook(archive, read_only=True, data_only=True, keep_links=False)
+        found, notes = find_parts(path, [sheet.title for sheet in book.worksheets], part_on)
+        grids = {part: _rows(archive, book[found[part]], path) for part in found.keys() - skip}
+    grids = {part: rows for part, rows in grids.items() if any(map(any, rows))}
+
+    def table(name: str, nodes: Collection[str]) -> Table:
+        source = f"{path.name}, sheet {found[name]}"
+        return read_numbers(read_grid(name, source, grids[name], nodes), decimal)
+
+    def missing(name: str) -> str:
+        return f"{path.name} has no sheet {name!r} with anything on it. Add it, or rename a sheet."
+
+    parts: dict[str, Any] = read_tables(grids, table, missing)
+    if "settings" in grids:
+        source = f"{path.name}, sheet {found['settings']}"
+        parts["settings"] = _settings(source, grids["settings"], decimal)
+    return {**parts, "name": path.stem, "notes": notes, "inputs": [path]}
+
+
+def write(network: Network, path: Path) -> None:
+    """Write every sheet, with its header even where it has no rows, and a guide to them."""
+    refuse_overwrite(path.parent, [path.name], network.inputs)
+    sheets: dict[str, list[Any]] = {}
+    for name in TABLES:
+        table = getattr(network, name)
+        sheets[name] = [
+            tuple(table),
+            *zip(*(table[title].tolist() for title in table), strict=True),
+        ]
+    sheets["settings"] = [("setting", "value"), *plain_settings(network.settings).items()]
+    notes = [("note", CONTROL.sub(" ", note)[:CELL_LENGTH]) for note in network.notes]
+    sheets["guide"] = GUIDE + notes
+    # A cell takes under 80 bytes of XML beside its text.
+    lengths = [
+        len(str(value).encode()) for rows in sheets.values() for row in rows for value in row
+    ]
+    if (
+        max(map(len, sheets.values())) > SHEET_ROWS
+        or max(lengths) > CELL_LENGTH
+        or sum(lengths) + 80 * len(lengths) > MAX_UNPACKED
+    ):
+        raise InputError(f"The network is too large for a workbook. Write {path.stem} as a folder.")
+    book = openpyxl.Workbook(write_only=True)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for j, title in enumerate(rows[0], 1):
+            column = sheet.column_dimensions[get_column_letter(j)]
+            column.width = 18
+            if name in TABLES and TABLES[name][title].kind is str:
+                column.number_format = "@"  # so that an id typed as 01 or 1-2 stays as typed
+        header = [_cell(sheet, title) for title in rows[0]]
+        for cell in header:
+            cell.font = Font(bold=True)
+        sheet.append(header)
+        for row in rows[1:]:
+            sheet.append([_cell(sheet, value) for value in row])
+    out = io.BytesIO()
+    book.save(out)
+    write_files(path.parent, {path.name: out.getvalue()}, network.inputs)
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    """A cell that holds text as text, never as a formula, and a number with all its digits."""
+    if value == "" or (isinstance(value, float) and math.isnan(value)):
+        return None
+    if isinstance(value, str):
+        cell = WriteOnlyCell(sheet, value)
+        cell.data_type, cell.number_format = "s", "@"
+        return cell
+    if isinstance(value, float) and float(f"{value:.16g}") != value:
+        cell = WriteOnlyCell(sheet, repr(value))  # openpyxl would write only 16 digits
+        cell.data_type = "n"
+        return cell
+    return value
+
+
+@contextmanager
+def _as_input_error(path: Path) -> Iterator[None]:
+    """openpyxl has no error of its own: a damaged file raises whatever it runs into."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and features not read
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{path.name} is not a workbook that can be read ({str(error)[:100]!r}). Open it in "
+            "a spreadsheet program, remove any password, and save it as .xlsx."
+        ) from error
+
+
+def _unpacked(path: Path) -> io.BytesIO:
+    """The workbook without compression, so that nothing later can unpack more than it declares."""
+    out = io.BytesIO()
+    packed = zipfile.ZipFile(io.BytesIO(text.read_bytes(path, MAX_UNPACKED)))
+    members = packed.infolist()
+    if sum(member.file_size for member in members) > MAX_UNPACKED:
+        raise text.over_limit(path.name, "bytes when unpacked", MAX_UNPACKED)
+    if len(members) > MAX_MEMBERS:
+        raise text.over_limit(path.name, "parts", MAX_MEMBERS)
+    with zipfile.ZipFile(out, "w") as plain:
+        for member in members:
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise ValueError("unusual compression")
+            plain.writestr(member.filename, packed.open(member).read(member.file_size + 1))
+    return out
+
+
+def _rows(archive: io.BytesIO, sheet: Any, path: Path) -> list[list[Any]]:
+    """A sheet's values. A cell that has none that can be used holds a BadCell."""
+    sheet.reset_dimensions()  # some programs declare them wrongly
+    rows, valueless, cells = [], set(), 0
+    for i, row in enumerate(sheet.iter_rows()):
+        cells += len(row)
+        if i >= SHEET_ROWS or cells > text.MAX_CELLS:
+            what, limit = ("rows", SHEET_ROWS) if i >= SHEET_ROWS else ("cells", text.MAX_CELLS)
+            raise text.over_limit(f"{path.name}, sheet {sheet.title}", what, limit)
+        rows.append([cell.value for cell in row])
+        for j, cell in enumerate(row):
+            if isinstance(cell.value, date | time | timedelta):
+                rows[i][j] = BadCell(
+                    f"is stored as a date or time ({cell.value}). Format the cell as text or as "
+                    "a number, and type it again."
+                )
+            elif cell.value is None and cell.data_type == "n" and hasattr(cell, "row"):
+                valueless.add((i, j))
+    xml = zipfile.ZipFile(archive).read(sheet._worksheet_path)
+    if valueless and re.search(rb"<(?:\w+:)?f[ >/]", xml):
+        _mark_unsaved(archive, sheet.title, rows, valueless)
+    # A cell merged down over several rows, such as a junction beside its stages, holds for each.
+    for area in re.findall(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""", xml):
+        left, top, right, bottom = range_boundaries(area.decode())
+        block = rows[top - 1 : bottom]
+        if left == right and block and len(block[0]) >= left:
+            cells += len(block) * left
+            if cells > text.MAX_CELLS:
+                raise text.over_limit(f"{path.name}, sheet {sheet.title}", "cells", text.MAX_CELLS)
+            for values in block[1:]:
+                values += [None] * (left - len(values))
+                values[left - 1] = block[0][left - 1]
+    return rows
+
+
+def _mark_unsaved(
+    archive: io.BytesIO, title: str, rows: list[list[Any]], valueless: set[tuple[int, int]]
+) -> None:
+    """Mark the formulas that were saved without a result, which would pass for empty cells."""
+    sheet = openpyxl.load_workbook(archive, read_only=True, keep_links=False)[title]
+    sheet.reset_dimensions()
+    for i, row in enumerate(sheet.iter_rows(values_only=True)):
+        for j, formula in enumerate(row):
+            if formula is not None and (i, j) in valueless:
+                rows[i][j] = BadCell(
+                    "is a formula with no saved result. Open the workbook in a spreadsheet "
+                    "program and save it, or type the value."
+                )
+
+
+def _settings(source: str, rows: list[list[Any]], decimal: str | None) -> Settings | InputError:
+    """Each row holds a setting and, in the next cell, its value. A header and title may lead."""
+    entries: list[tuple[Any, Any]] = []
+    for row in rows:
+        first = next((j for j, cell in enumerate(row) if not is_blank(cell)), None)
+        if first is not None:
+            key, value = [*row[first : first + 2], None][:2]
+            if title_key(key) in ("setting", "key", "name") and title_key(value) == "value":
+                entries = [entry for entry in entries if hasattr(Settings, title_key(entry[0]))]
+            else:
+                entries.append((key, value))
+    return read_settings(source, entries, decimal)
