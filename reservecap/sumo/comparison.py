@@ -1,0 +1,64 @@
+"""Our plans and flows beside SUMO's."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from reservecap.sumo.simulator import Simulator
+
+
+def compare(
+    simulator: Simulator,
+    plans: Mapping[str, str],
+    seeds: Iterable[int] = range(1, 6),
+    scales: Iterable[float] = (1.0, 1.2),
+    reroute: bool = False,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """One row for each simulation of today's signals, Webster's, and `plans` (name: XML text).
+
+    Webster's plan is made anew for each scale of demand. Where the programmes that run are not
+    the net file's, the tool's plan for the latter is simulated too, as `webster, net file`.
+    """
+    jobs, seeds = [], list(seeds)
+    for scale in scales:
+        rivals = {"today": None, "webster": simulator.webster(scale)}
+        if (plain := simulator.webster(scale, net_file=True)) != rivals["webster"]:
+            rivals["webster, net file"] = plain
+        jobs += product([scale], {**rivals, **plans}.items(), seeds)
+    rows = [
+        {"scale": scale, "plan": name, "seed": seed}
+        | simulator.run(signals, seed, scale, reroute)._asdict()
+        for scale, (name, signals), seed in tqdm(jobs, "SUMO", disable=None if progress else True)
+    ]
+    runs = pd.DataFrame(rows)
+    return runs.assign(delay=runs["time_loss"] + runs["depart_delay"])
+
+
+def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    """Means over the seeds, with the standard deviations of vehicles served and of delay."""
+    groups = runs.groupby(["scale", "plan"], sort=False)
+    table = groups[["vehicles", "served", "delay", "unfinished", "teleports"]].mean()
+    for column in ("served", "delay"):
+        table.insert(table.columns.get_loc(column) + 1, f"{column}_sd", groups[column].std())
+    return table.reset_index()
+
+
+def link_counts(simulator: Simulator, links: pd.DataFrame) -> pd.DataFrame:
+    """Each edge's flow in a result's `links` beside the count on the scenario's own routes.
+
+    Both are in veh/h, and GEH = sqrt(2(m − c)² / (m + c)). Edges that neither uses are left out.
+    """
+    counted: dict[str, float] = defaultdict(float)
+    for route, flow in simulator.demand.route_flows().items():
+        for edge in route:
+            counted[edge] += flow
+    modelled = links["flow"].groupby(links["link"].str.partition(">")[0]).sum().drop("")
+    table = pd.DataFrame({"counted": pd.Series(counted), "modelled": modelled}).fillna(0.0)
+    table = table[table.sum(axis=1) >= 0.5]
+    geh = np.sqrt(2 * (table["modelled"] - table["counted"]) ** 2 / table.sum(axis=1))
+    return table.assign(geh=geh).rename_axis("edge").reset_index()

@@ -1,0 +1,75 @@
+"""A plan as an additional file that SUMO loads over the scenario."""
+
+from itertools import count
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import pandas as pd
+
+from reservecap.errors import InputError
+from reservecap.network import Network
+from reservecap.sumo.programmes import SHORTEST_PHASE, Programme, read_programmes
+from reservecap.sumo.scenario import Scenario
+
+
+def signals_xml(network: Network, plan: pd.DataFrame) -> str:
+    """The text of `signals.add.xml`: the running programmes, fixed-time, with the plan's greens.
+
+    Phase order, states, offsets and every phase outside a stage stay as they are. A stage's id
+    lists its phases, so the export does not depend on the assumptions of the import.
+    """
+    if network.source is None or network.source.suffix.lower() != ".sumocfg":
+        raise InputError(f"{network.name} was not read from a SUMO scenario. Load a .sumocfg.")
+    scenario = Scenario(network.source)
+    running, taken = read_programmes(scenario)
+    names = ("reservecap" + (f"-{n}" if n > 1 else "") for n in count(1))
+    name = next(name for name in names if name not in taken)
+    root = Element("additional")
+    for junction, rows in plan.groupby(plan["junction"].astype(str), sort=False):
+        if junction not in running:
+            raise InputError(f"{scenario.path} has no signal {junction!r}. Use a plan made for it.")
+        programme = running[junction]
+        durations = [phase.duration for phase in programme.phases]
+        for stage, green in zip(rows["stage"], rows["green"], strict=True):
+            _retime(durations, programme, str(stage), float(green))
+        root.append(fixed_time(programme, name, durations))
+    indent(root, "    ")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
+
+
+def fixed_time(programme: Programme, name: str, durations: list[float]) -> Element:
+    """A programme as a static `tlLogic` with the given phase durations."""
+    logic = Element("tlLogic", id=programme.junction, type="static", programID=name)
+    logic.set("offset", programme.offset)
+    for phase, duration in zip(programme.phases, durations, strict=True):
+        written = SubElement(logic, "phase", duration=f"{round(duration, 3):.12g}")
+        written.set("state", phase.state)
+        if phase.name:
+            written.set("name", phase.name)
+        if phase.next is not None:
+            written.set("next", str(phase.next))
+    return logic
+
+
+def _retime(durations: list[float], programme: Programme, stage: str, green: float) -> None:
+    """Make a stage's phases last `green` in all, using the room above each minDur first."""
+    phases = programme.phases
+    numbers = [int(part) if part.isdecimal() else len(phases) for part in stage.split("+")]
+    if max(numbers) >= len(phases) or not all(set(phases[p].state) & set("Gg") for p in numbers):
+        raise InputError(
+            f"{programme.place} has no green phases {stage!r}. Read the scenario again, and keep "
+            "the stage ids that it gives."
+        )
+    elastic = programme.elastic(numbers)
+    elastic.sort(key=lambda p: phases[p].min_dur - phases[p].duration)
+    cut = programme.time(numbers) - green
+    for declared in (True, False):
+        for p in elastic:
+            room = max(0, durations[p] - max(SHORTEST_PHASE, phases[p].min_dur * declared))
+            step = min(cut, room)  # negative where the stage grows: the first phase takes it all
+            durations[p] -= step
+            cut -= step
+    if not abs(cut) < 1e-6 or green == float("inf"):
+        raise InputError(
+            f"{programme.place}: stage {stage} cannot last {green:g} s, since each of its phases "
+            f"needs {SHORTEST_PHASE:g} s and pedestrian clearances stay. Give it more green."
+        )

@@ -1,0 +1,106 @@
+"""What an import assumed, simplified and dropped, in words. Assumptions stand as `key=value`."""
+
+import math
+from collections.abc import Mapping
+
+from reservecap.settings import Settings
+from reservecap.sumo.assumptions import Assumptions
+from reservecap.sumo.demand import Demand
+from reservecap.sumo.lanes import LaneGroup
+from reservecap.sumo.programmes import Programme, Stage
+from reservecap.sumo.roads import CAR, Roads
+
+
+def demand_notes(demand: Demand, kept: bool) -> list[str]:
+    """The window, the vehicles in it, and how they are routed."""
+    hours = (demand.end - demand.begin) / 3600
+    others = sum(count for (_, kind), count in demand.vehicles.items() if kind != CAR)
+    single = sum(count for (route, _), count in demand.vehicles.items() if len(route) == 1)
+    notes = [
+        f"Read {_count(demand.total)} vehicles that depart from begin={demand.begin:g} to "
+        f"end={demand.end:g} s, which is {demand.total / hours:,.0f} veh/h.",
+        f"routes=kept: vehicles stay on their {len(demand.route_flows()):,} routes, whatever alpha."
+        if kept
+        else "routes=free: drivers choose their routes by logit equilibrium, and make no stops.",
+    ]
+    if hours > 1.5:
+        notes.append(f"Demand is the mean of {hours:.1f} h. Set begin and end to the peak hour.")
+    simplified = {
+        "vehicles of other classes count as one car each": others,
+        "trips without a route take the quickest on empty roads": demand.trips * kept,
+        "vehicles start and end on one edge, and meet no signal": single,
+    }
+    return notes + _tally("Simplified", simplified) + _tally("Dropped", demand.dropped)
+
+
+def road_notes(
+    roads: Roads, groups: list[LaneGroup], demand: Demand, assume: Assumptions
+) -> list[str]:
+    """The capacities assumed, and the parts of the net file that are not in the model."""
+    modelled = {(group.edge, to) for group in groups for to in group.onward}
+    edges = {edge for step in modelled for edge in step} | {r[0] for r, _ in demand.vehicles}
+    short = {group.edge for group in groups if math.isnan(group.saturation_flow)}
+    cars = roads.graph(CAR)
+    simplified = {
+        f"edges under short_edge={assume.short_edge:g} m limit no flow": len(short),
+        "movements closed to cars are modelled, as some vehicles need them": sum(
+            not cars.has_edge(*step) for step in modelled
+        ),
+        "bus or other reserved lanes beside car lanes add no capacity": sum(
+            not lane.allows(CAR) and lane.allows("bus")
+            for edge in edges
+            if roads.edges[edge].allows(CAR)
+            for lane in roads.edges[edge].getLanes()
+        ),
+    }
+    dropped = {
+        "edges that are closed to cars or on no way from an origin to a destination": (
+            len(roads.edges) - len(edges)
+        ),
+        "lane connections that never have green": roads.never_green,
+    }
+    return [
+        f"{len(edges):,} edges have {len(groups):,} lane groups, at saturation_flow="
+        f"{assume.saturation_flow:g} veh/h a lane and less on slow turns. Each of today's opposing "
+        f"vehicles takes yield_gap={assume.yield_gap:g} s from a yielding green and minor_gap="
+        f"{assume.minor_gap:g} s from a minor road.",
+        *_tally("Simplified", simplified),
+        *_tally("Dropped", dropped),
+    ]
+
+
+def signal_notes(
+    programmes: Mapping[str, Programme],
+    stages: Mapping[str, list[Stage]],
+    settings: Settings,
+    assume: Assumptions,
+) -> list[str]:
+    """The programmes read, and the rules for retiming them."""
+    used = [programmes[junction] for junction in stages]
+    names = ", ".join(sorted({repr(programme.name) for programme in used})) or "none"
+    fixed = sum(len(stage.intergreen) for found in stages.values() for stage in found)
+    simplified = {
+        "actuated signals are read, and exported, as fixed-time at their stated durations": sum(
+            programme.kind != "static" for programme in used
+        ),
+        "signals switch programme by timetable, and only the one at the configured begin is read "
+        "or replaced": sum(programme.switches for programme in used),
+        "signals are not retimed, being off, unused or without a stage": len(programmes)
+        - len(used),
+    }
+    return [
+        f"{len(used)} signals (programme {names}) have {sum(map(len, stages.values()))} stages; "
+        f"{fixed} amber, red and brief phases stay fixed. Offsets are kept but not modelled. "
+        f"min_green={assume.min_green:g} s or today's if shorter, min_dur={assume.min_dur}, "
+        f"min_cycle={settings.min_cycle:g} s, max_cycle={settings.max_cycle:g} s.",
+        *_tally("Simplified", simplified),
+    ]
+
+
+def _tally(title: str, counts: Mapping[str, float]) -> list[str]:
+    parts = [f"{_count(count)} {what}" for what, count in counts.items() if count]
+    return [f"{title}: {'; '.join(parts)}."] if parts else []
+
+
+def _count(count: float) -> str:
+    return f"{count:,.1f}".removesuffix(".0")

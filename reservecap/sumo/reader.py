@@ -1,0 +1,202 @@
+"""A SUMO scenario as a Network.
+
+Each edge becomes its lane groups, side by side: `a>b|c` runs along edge a and leads to b and c.
+Traffic enters edge a from the zone `from a` by the link `>a`, and ends its trip along it by the
+link `a>`, which leads to the zone `to a`.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import networkx as nx
+import pandas as pd
+
+from reservecap.errors import InputError
+from reservecap.network import Network
+from reservecap.schema import join_route
+from reservecap.settings import Settings
+from reservecap.sumo.assumptions import Assumptions
+from reservecap.sumo.demand import Demand, read_demand
+from reservecap.sumo.lanes import LaneGroup, Lanes, phase_weights
+from reservecap.sumo.notes import demand_notes, road_notes, signal_notes
+from reservecap.sumo.programmes import Programme, Stage, read_programmes
+from reservecap.sumo.roads import CAR, Movement, Roads, Route
+from reservecap.sumo.scenario import Scenario
+
+LONGEST_CYCLE = 240.0  # s; the cycle bounds widen to admit today's cycles up to this
+TRACE = 1e-6  # the share of a link that moves only in the intergreen, since a share cannot be 0
+
+
+class Pair(NamedTuple):
+    entry: str  # the link from its origin
+    route: Route
+    flow: float
+
+
+def read(path: str | Path, assume: Mapping[str, str | float] | None = None) -> Network:
+    """Read a `.sumocfg`. The network's notes state what was assumed, simplified and dropped."""
+    assumed = Assumptions.from_mapping(assume or {})
+    scenario = Scenario(path)
+    programmes = read_programmes(scenario).running
+    roads = Roads(scenario, programmes)
+    if not roads.signals:
+        raise InputError(
+            f"{scenario.path} has no traffic signal that is switched on, so there is nothing to "
+            "retime. Add signals to the network (netconvert --tls.set), or switch them on."
+        )
+    demand = read_demand(scenario, roads, assumed)
+    kept = (assumed.routes or ("kept" if demand.trips < demand.total / 2 else "free")) == "kept"
+
+    flows = demand.movement_flows()
+    lanes = Lanes(roads, flows, assumed)
+    onward = defaultdict(list)
+    for edge, to in _open_movements(roads, demand, kept):
+        onward[edge].append(to)
+    groups = [group for edge, tos in onward.items() for group in lanes.groups(edge, tos)]
+    stages = {
+        group.programme.junction: group.programme.stages(roads.signals[group.programme.junction])
+        for group in groups
+        if group.programme and (not kept or any((group.edge, to) in flows for to in group.onward))
+    }
+    stages = {junction: found for junction, found in sorted(stages.items()) if found}
+    plan = _plan(roads.programmes, stages, assumed)
+    settings = _settings(plan, assumed)
+    return Network(
+        **_road_tables(roads, groups, _pairs(demand, kept), stages, kept),
+        stages=_stages(groups, stages),
+        plan=plan,
+        settings=settings,
+        name=scenario.path.stem,
+        notes=[
+            *demand_notes(demand, kept),
+            *road_notes(roads, groups, demand, assumed),
+            *signal_notes(programmes, stages, settings, assumed),
+        ],
+        source=scenario.path,
+        inputs=list(scenario.inputs),
+    )
+
+
+def _open_movements(roads: Roads, demand: Demand, kept: bool) -> list[Movement]:
+    """The movements on some way from an origin to a destination.
+
+    One that is closed to cars is open only if a route is kept on it or its pair has no other.
+    """
+    graph = nx.DiGraph(roads.graph(CAR).edges)
+    for route in demand.route_flows():
+        if kept or not roads.quickest(route[:1], route[-1:], CAR):
+            nx.add_path(graph, route)
+        graph.add_edges_from([("", route[0]), (route[-1], ">")])
+    useful = nx.descendants(graph, "") & nx.ancestors(graph, ">")
+    return [step for step in roads.movements if graph.has_edge(*step) and useful.issuperset(step)]
+
+
+def _pairs(demand: Demand, kept: bool) -> list[Pair]:
+    """To keep a second route between two edges at its own flow, it gets its own origin."""
+    seen: Counter[tuple[str, str]] = Counter()
+    pairs = []
+    for route, flow in demand.route_flows().items():
+        seen[route[0], route[-1]] += 1
+        rank = seen[route[0], route[-1]] if kept else 1
+        pairs.append(Pair(f">{route[0]}" + (f"|{rank}" if rank > 1 else ""), route, flow))
+    return pairs
+
+
+def _road_tables(
+    roads: Roads, groups: list[LaneGroup], pairs: list[Pair], retimed: Mapping, kept: bool
+) -> dict[str, pd.DataFrame]:
+    """Links, turns, nodes, demand and routes."""
+    links, nodes, along, leads = [], {}, defaultdict(list), {}
+
+    def node(edge: str, start: bool, zone: str | None = None) -> str:
+        place = roads.edges[edge].getFromNode() if start else roads.edges[edge].getToNode()
+        nodes[zone or place.getID()] = (*place.getCoord(), zone is None)
+        return zone or place.getID()
+
+    for group in groups:
+        limit = group.saturation_flow
+        if not (group.programme and group.programme.junction in retimed):
+            limit *= group.shares @ phase_weights(group.programme)
+        ends = node(group.edge, True), node(group.edge, False)
+        links.append((group.id, *ends, round(group.time, 3), round(limit, 1)))
+        along[group.edge].append(group.id)
+        leads[group.id] = group.onward
+    for edge in dict.fromkeys(pair.route[-1] for pair in pairs):
+        ends = node(edge, True), node(edge, False, f"to {edge}")
+        links.append((f"{edge}>", *ends, round(roads.time(edge), 3), math.nan))
+        along[edge].append(f"{edge}>")
+    for entry, edge in {pair.entry: pair.route[0] for pair in pairs}.items():
+        links.append((entry, node(edge, True, f"from {entry[1:]}"), node(edge, True), 0, math.nan))
+        leads[entry] = [edge]
+
+    turns = [(link, to) for link, edges in leads.items() for edge in edges for to in along[edge]]
+    link_of = {(group.edge, to): group.id for group in groups for to in group.onward}
+    trips = pd.DataFrame(
+        [(f"from {entry[1:]}", f"to {route[-1]}", flow) for entry, route, flow in pairs],
+        columns=["origin", "destination", "demand"],
+    )
+    columns = ["link", "from_node", "to_node", "free_flow_time", "saturation_flow"]
+    tables = {
+        "links": pd.DataFrame(links, columns=columns),
+        "turns": pd.DataFrame(turns, columns=["from_link", "to_link"]),
+        "nodes": pd.DataFrame(
+            [(k, *v) for k, v in nodes.items()], columns=["node", "x", "y", "through"]
+        ),
+        "demand": trips.groupby(["origin", "destination"], as_index=False).sum(),
+    }
+    if kept:
+        paths = [[e, *map(link_of.__getitem__, pairwise(r)), f"{r[-1]}>"] for e, r, _ in pairs]
+        tables["routes"] = trips.drop(columns="demand").assign(links=list(map(join_route, paths)))
+    return tables
+
+
+def _stages(groups: list[LaneGroup], stages: Mapping[str, list[Stage]]) -> pd.DataFrame:
+    """Which links move in each stage, and for how long in the intergreen after it."""
+    controlled = defaultdict(list)
+    for group in groups:
+        if group.programme:
+            controlled[group.programme.junction].append((group, group.programme.phases))
+    rows = []
+    for junction, found in stages.items():
+        for stage in found:
+            served = []
+            for group, phases in controlled[junction]:
+                share = group.shares[stage.green[0]]
+                overlap = sum(group.shares[p] * phases[p].duration for p in stage.intergreen)
+                if share or overlap:
+                    served.append((junction, stage.id, group.id, max(share, TRACE), overlap))
+            rows += served or [(junction, stage.id, "", 1, 0)]
+    return pd.DataFrame(rows, columns=["junction", "stage", "link", "share", "overlap"])
+
+
+def _plan(
+    programmes: Mapping[str, Programme], stages: Mapping[str, list[Stage]], assume: Assumptions
+) -> pd.DataFrame:
+    rows = []
+    for junction, found in stages.items():
+        programme = programmes[junction]
+        for stage in found:
+            least = programme.least(stage.green, assume.min_green, assume.min_dur == "keep")
+            green, intergreen = programme.time(stage.green), programme.time(stage.intergreen)
+            rows.append((junction, stage.id, green, least, intergreen))
+    return pd.DataFrame(rows, columns=["junction", "stage", "green", "min_green", "intergreen"])
+
+
+def _settings(plan: pd.DataFrame, assume: Assumptions) -> Settings:
+    """The usual cycle bounds, widened so that today's plan is legal."""
+    cycles = (plan["green"] + plan["intergreen"]).groupby(plan["junction"]).sum()
+    needed = (plan["min_green"] + plan["intergreen"]).groupby(plan["junction"]).sum()
+    longest = assume.max_cycle or max(
+        Settings.max_cycle, 0, *cycles[cycles <= LONGEST_CYCLE], *needed
+    )
+    for junction, need in needed[needed > longest].items():
+        raise InputError(
+            f"The assumption max_cycle is {longest:g} s, but signal {junction} needs {need:g} s "
+            "for its minimum greens and intergreens. Raise max_cycle, or lower min_green."
+        )
+    shortest = assume.min_cycle or min(Settings.min_cycle, longest, *cycles)
+    return Settings(min_green=assume.min_green, min_cycle=shortest, max_cycle=longest)
