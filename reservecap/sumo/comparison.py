@@ -24,7 +24,8 @@ def compare(
     Webster's plan is made anew for each scale of demand. Where the programmes that run are not
     the net file's, the tool's plan for the latter is simulated too, as `webster, net file`.
     """
-    jobs, seeds = [], list(seeds)
+    jobs: list[tuple[float, tuple[str, str | None], int]] = []
+    seeds = list(seeds)
     for scale in scales:
         rivals = {"today": None, "webster": simulator.webster(scale)}
         if (plain := simulator.webster(scale, net_file=True)) != rivals["webster"]:

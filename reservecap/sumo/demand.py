@@ -21,6 +21,7 @@ class Demand:
 
     begin: float
     end: float
+    closed: bool  # whether a departure at exactly `end` is inside
     vehicles: dict[tuple[Route, str], float]
     trips: float  # how many of the vehicles came without a route
     dropped: dict[str, float]  # by reason
@@ -71,9 +72,7 @@ def read_demand(scenario: Scenario, roads: Roads, assume: Assumptions) -> Demand
             if count == 0:
                 continue
             if kind in NOT_MOTOR:
-                dropped["bicycles, trams and other vehicles that are not road motor traffic"] += (
-                    count
-                )
+                dropped["bicycles, trams and others that are not road motor traffic"] += count
             elif route := _route(item, given, kind, roads, scenario.flag("ignore-route-errors")):
                 vehicles[route, kind] += count
                 trips += count * (given is None)
@@ -84,7 +83,8 @@ def read_demand(scenario: Scenario, roads: Roads, assume: Assumptions) -> Demand
             f"{scenario.path}: no road motor vehicle departs from {begin:g} to {end:g} s. "
             "Choose another window with --assume begin=SECONDS --assume end=SECONDS."
         )
-    return Demand(begin, end, dict(vehicles), trips, {k: n for k, n in dropped.items() if n > 1e-6})
+    dropped = {reason: count for reason, count in dropped.items() if count > 1e-6}
+    return Demand(begin, end, closed, dict(vehicles), trips, dropped)
 
 
 def _window(

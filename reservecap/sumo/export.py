@@ -60,7 +60,7 @@ def _retime(durations: list[float], programme: Programme, stage: str, green: flo
             "the stage ids that it gives."
         )
     elastic = programme.elastic(numbers)
-    elastic.sort(key=lambda p: phases[p].min_dur - phases[p].duration)
+    elastic.sort(key=lambda p: (phases[p].min_dur - phases[p].duration, p))
     cut = programme.time(numbers) - green
     for declared in (True, False):
         for p in elastic:

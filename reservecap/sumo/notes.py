@@ -26,9 +26,9 @@ def demand_notes(demand: Demand, kept: bool) -> list[str]:
     if hours > 1.5:
         notes.append(f"Demand is the mean of {hours:.1f} h. Set begin and end to the peak hour.")
     simplified = {
-        "vehicles of other classes count as one car each": others,
-        "trips without a route take the quickest on empty roads": demand.trips * kept,
-        "vehicles start and end on one edge, and meet no signal": single,
+        "vehicles of other classes, each counted as one car": others,
+        "trips without a route, given the quickest on empty roads": demand.trips * kept,
+        "trips within one edge, which meet no signal": single,
     }
     return notes + _tally("Simplified", simplified) + _tally("Dropped", demand.dropped)
 
@@ -42,11 +42,11 @@ def road_notes(
     short = {group.edge for group in groups if math.isnan(group.saturation_flow)}
     cars = roads.graph(CAR)
     simplified = {
-        f"edges under short_edge={assume.short_edge:g} m limit no flow": len(short),
-        "movements closed to cars are modelled, as some vehicles need them": sum(
+        f"edges under short_edge={assume.short_edge:g} m, which limit no flow": len(short),
+        "movements closed to cars, modelled as open since some vehicles need them": sum(
             not cars.has_edge(*step) for step in modelled
         ),
-        "bus or other reserved lanes beside car lanes add no capacity": sum(
+        "bus lanes beside car lanes, which add no capacity": sum(
             not lane.allows(CAR) and lane.allows("bus")
             for edge in edges
             if roads.edges[edge].allows(CAR)
@@ -80,17 +80,18 @@ def signal_notes(
     names = ", ".join(sorted({repr(programme.name) for programme in used})) or "none"
     fixed = sum(len(stage.intergreen) for found in stages.values() for stage in found)
     simplified = {
-        "actuated signals are read, and exported, as fixed-time at their stated durations": sum(
+        "actuated signals, read and exported as fixed-time at their stated durations": sum(
             programme.kind != "static" for programme in used
         ),
-        "signals switch programme by timetable, and only the one at the configured begin is read "
-        "or replaced": sum(programme.switches for programme in used),
-        "signals are not retimed, being off, unused or without a stage": len(programmes)
-        - len(used),
+        "signals on a timetable, read and retimed only until its next switch": sum(
+            programme.switches for programme in used
+        ),
+        "signals not retimed, being off, unused or without a stage": len(programmes) - len(used),
     }
     return [
-        f"{len(used)} signals (programme {names}) have {sum(map(len, stages.values()))} stages; "
-        f"{fixed} amber, red and brief phases stay fixed. Offsets are kept but not modelled. "
+        f"Signals: {len(used)} (programme {names}). Stages: {sum(map(len, stages.values()))}. "
+        f"Amber, red and brief phases, which stay fixed: {fixed}. "
+        "Offsets are kept but not modelled. "
         f"min_green={assume.min_green:g} s or today's if shorter, min_dur={assume.min_dur}, "
         f"min_cycle={settings.min_cycle:g} s, max_cycle={settings.max_cycle:g} s.",
         *_tally("Simplified", simplified),
@@ -98,7 +99,7 @@ def signal_notes(
 
 
 def _tally(title: str, counts: Mapping[str, float]) -> list[str]:
-    parts = [f"{_count(count)} {what}" for what, count in counts.items() if count]
+    parts = [f"{what} ({_count(count)})" for what, count in counts.items() if count]
     return [f"{title}: {'; '.join(parts)}."] if parts else []
 
 

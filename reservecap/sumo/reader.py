@@ -190,9 +190,8 @@ def _settings(plan: pd.DataFrame, assume: Assumptions) -> Settings:
     """The usual cycle bounds, widened so that today's plan is legal."""
     cycles = (plan["green"] + plan["intergreen"]).groupby(plan["junction"]).sum()
     needed = (plan["min_green"] + plan["intergreen"]).groupby(plan["junction"]).sum()
-    longest = assume.max_cycle or max(
-        Settings.max_cycle, 0, *cycles[cycles <= LONGEST_CYCLE], *needed
-    )
+    admitted = [Settings.max_cycle, *cycles[cycles <= LONGEST_CYCLE], *needed]
+    longest = assume.max_cycle or max(admitted)
     for junction, need in needed[needed > longest].items():
         raise InputError(
             f"The assumption max_cycle is {longest:g} s, but signal {junction} needs {need:g} s "

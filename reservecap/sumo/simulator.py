@@ -155,7 +155,7 @@ def _write_configuration(
             options[key] = ",".join(map(str, scenario.files(key)))
         elif not UNWANTED.search(key):
             options[key] = value
-    names = []
+    names: list[str] = []
     for file in scenario.additional:
         root = Element("additional")
         root.extend(_silenced(path, element) for path, element in scenario.sourced(file))
@@ -193,8 +193,8 @@ def _measure(run: Scenario, demand: Demand) -> Run:
         if trip.tag == "tripinfo":
             keys = "depart", "departDelay", "arrival", "timeLoss"
             depart, wait, arrival, loss = (seconds(trip.get(key), key) for key in keys)
-            due = (depart if depart >= 0 else run.end) - wait
-            if demand.begin - 0.01 <= due <= demand.end + 0.01:
+            due = round((depart if depart >= 0 else run.end) - wait, 3)
+            if demand.begin <= due and (demand.closed or due < demand.end):
                 trips.append((arrival if arrival >= 0 else math.inf, loss, wait))
     if not trips:
         raise InputError("SUMO had no vehicle to insert in the window. Raise the scale.")
