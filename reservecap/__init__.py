@@ -12,20 +12,36 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from reservecap.api import assign as assign
+    from reservecap.api import capacity as capacity
+    from reservecap.api import optimize as optimize
+    from reservecap.api import tradeoff as tradeoff
     from reservecap.errors import ConvergenceError as ConvergenceError
     from reservecap.errors import InputError as InputError
     from reservecap.formats import load as load
+    from reservecap.harmony import Harmony as Harmony
     from reservecap.network import Network as Network
+    from reservecap.results import Result as Result
     from reservecap.settings import Settings as Settings
+    from reservecap.study.record import record as record
+    from reservecap.towns import town as town
 
 __version__ = "0.1.0"
 
 _HOMES = {
     "ConvergenceError": "errors",
+    "Harmony": "harmony",
     "InputError": "errors",
     "Network": "network",
+    "Result": "results",
     "Settings": "settings",
+    "assign": "api",
+    "capacity": "api",
     "load": "formats",
+    "optimize": "api",
+    "record": "study.record",
+    "town": "towns",
+    "tradeoff": "api",
 }
 __all__ = list(_HOMES)
 
@@ -33,6 +49,8 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"reservecap.{_HOMES[name]}"), name)
+    if name in ("paper", "plots", "widgets"):
+        return import_module(f"reservecap.{name}")
     raise AttributeError(f"module 'reservecap' has no attribute {name!r}")
 
 

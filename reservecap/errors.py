@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -25,3 +27,10 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     """A sentence that suggests the choice most like `word`, or nothing if none is close."""
     close = get_close_matches(word, list(choices), n=1)
     return f" Did you mean {close[0]!r}?" if close else ""
+
+
+def require_within(name: str, value: Any, low: float, high: float, whole: bool = False) -> None:
+    """Refuse an argument that is not a number from `low` to `high`."""
+    if not (isinstance(value, Integral if whole else Real) and low <= float(value) <= high):
+        what = "whole number" if whole else "number"
+        raise InputError(f"{name} is {value!r}. Give a {what} from {low:g} to {high:g}.")

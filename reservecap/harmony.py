@@ -11,7 +11,6 @@ repairs its plan (10), and lets it replace the worst member if its z is lower.
 import math
 import time
 from dataclasses import dataclass
-from numbers import Integral, Real
 from threading import Event
 from typing import NamedTuple
 
@@ -20,7 +19,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reservecap.compiled import kernel
-from reservecap.errors import ConvergenceError, InputError
+from reservecap.errors import ConvergenceError, require_within
 from reservecap.model import Model, Wiring, apply_plan
 from reservecap.newton import MAX_STEPS, TOLERANCE, newton
 from reservecap.progress import bar
@@ -45,21 +44,13 @@ class Harmony:
     shortcuts: bool = True  # skip hopeless candidates and start warm; the search is the same
 
     def __post_init__(self) -> None:
-        rules = [
-            (["iterations"], Integral, 0, 1e8),
-            (["memory_size"], Integral, 1, 1e6),
-            (["memory_rate", "pitch_rate"], Real, 0, 1),
-            (["max_mu"], Real, 1e-3, 1e6),
-            (["penalty", "mu_bandwidth", "green_bandwidth"], Real, 0, 1e12),
-        ]
-        for names, kind, low, high in rules:
-            for name in names:
-                value = getattr(self, name)
-                if not (isinstance(value, kind) and low <= float(value) <= high):
-                    what = "whole number" if kind is Integral else "number"
-                    raise InputError(
-                        f"{name} is {value!r}. Give a {what} from {low:g} to {high:g}."
-                    )
+        require_within("iterations", self.iterations, 0, 1e8, whole=True)
+        require_within("memory_size", self.memory_size, 1, 1e6, whole=True)
+        require_within("max_mu", self.max_mu, 1e-3, 1e6)
+        for name in ("memory_rate", "pitch_rate"):
+            require_within(name, getattr(self, name), 0, 1)
+        for name in ("penalty", "mu_bandwidth", "green_bandwidth"):
+            require_within(name, getattr(self, name), 0, 1e12)
 
 
 class Tuning(NamedTuple):

@@ -49,6 +49,7 @@ class Model:
     links: NDArray  # of dtype LINK, before any plan
     signals: Signals
     demand: NDArray  # of each pair, in veh/h
+    origin: NDArray  # of each pair, numbered from 0
     routes: Routes
     graph: TurnGraph | None  # where new routes come from; None if the set is fixed
     alpha: float  # in 1/s
@@ -72,8 +73,10 @@ class Model:
             graph = TurnGraph(table, network.turns, network.nodes, demand)
             routes = Routes.quickest(graph, links["free_time"])
         volumes = demand["demand"].to_numpy(float, copy=True)
-        alpha = per_second(settings.alpha)
-        return cls(links, signals, volumes, routes, graph, alpha, float(settings.max_saturation))
+        origin, alpha = demand["origin"].factorize()[0], per_second(settings.alpha)
+        return cls(
+            links, signals, volumes, origin, routes, graph, alpha, 1.0 * settings.max_saturation
+        )
 
     @cached_property
     def wiring(self) -> Wiring:

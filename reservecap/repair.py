@@ -70,3 +70,10 @@ def repair(greens: NDArray, rules: Rules) -> None:
                 break
             greens[rich] += change
             total += change
+
+
+def legal(signals: Signals, greens: NDArray, whole: bool) -> NDArray:
+    """A repaired copy of `greens`, in whole seconds if `whole`."""
+    greens = greens.astype(float)
+    repair(greens, Rules.build(signals, whole))
+    return greens

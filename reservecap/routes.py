@@ -88,7 +88,12 @@ class Routes:
     @cached_property
     def tree(self) -> Tree:
         first = np.searchsorted(self.pair, np.arange(self.pair[-1] + 2)).astype(np.uint32)
-        return Tree(*_branch(self.start, self.links, self.size), first)
+        parent, link, end, depth = _branch(self.start, self.links, self.size)
+        # Twigs of one depth do not wait for each other, so a processor can overlap their sums.
+        order = np.argsort((np.arange(len(depth)) >> 12 << 32) + depth, kind="stable")
+        place = np.empty(len(order), np.uint32)
+        place[order] = np.arange(len(order))
+        return Tree(place[parent[order]], link[order], place[end], first)
 
     @cached_property
     def incidence(self) -> sparse.csr_array:
@@ -130,13 +135,14 @@ def link_flows(tree: Tree, route_flow: NDArray, size: int) -> NDArray:
 
 
 @kernel
-def _branch(start: NDArray, links: NDArray, size: int) -> tuple[NDArray, NDArray, NDArray]:
-    """Merge routes into a tree: each twig's parent and link, and each route's last twig."""
+def _branch(start: NDArray, links: NDArray, size: int) -> tuple[NDArray, ...]:
+    """Merge routes into a tree: twigs' parents and links, routes' last twigs, twigs' depths."""
     most = len(links) + 1
     parent, link = np.empty(most, np.uint32), np.empty(most, np.uint32)
     child, sibling = np.empty(most, np.uint32), np.empty(most, np.uint32)
     trunk, end = np.zeros(size, np.uint32), np.empty(len(start) - 1, np.uint32)
-    parent[0] = link[0] = 0
+    depth = np.empty(most, np.uint32)
+    parent[0] = link[0] = depth[0] = 0
     twigs = 1
     for r in range(len(end)):
         at = 0
@@ -148,13 +154,14 @@ def _branch(start: NDArray, links: NDArray, size: int) -> tuple[NDArray, NDArray
             if not twig:
                 twig, twigs = np.int64(twigs), twigs + 1
                 parent[twig], link[twig], child[twig], sibling[twig] = at, links[i], 0, eldest
+                depth[twig] = depth[at] + 1
                 if at:
                     child[at] = twig
                 else:
                     trunk[links[i]] = twig
             at = twig
         end[r] = at
-    return parent[:twigs].copy(), link[:twigs].copy(), end
+    return parent[:twigs], link[:twigs], end, depth[:twigs]
 
 
 @kernel

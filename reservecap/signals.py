@@ -87,11 +87,16 @@ class Signals:
         """Each junction's cycle under a plan."""
         return self.total(greens + self.intergreen)
 
+    @cached_property
+    def shortest_cycles(self) -> NDArray:
+        """Each junction's cycle with every green at its minimum."""
+        return self.cycles(self.min_green)
+
     def cycle_range(self) -> tuple[NDArray, NDArray]:
         """The shortest and longest cycle that each group of junctions can run."""
         groups = self.group.max(initial=-1) + 1
         low, high = np.zeros(groups), np.full(groups, np.inf)
-        np.maximum.at(low, self.group, np.maximum(self.min_cycle, self.cycles(self.min_green)))
+        np.maximum.at(low, self.group, np.maximum(self.min_cycle, self.shortest_cycles))
         np.minimum.at(high, self.group, self.max_cycle)
         return low, high
 
@@ -130,7 +135,7 @@ class Signals:
         if self.today is None:
             raise InputError("There is no plan in use whose cycles could be kept. Add plan.csv.")
         cycles = self.cycles(self.today)
-        for j in np.flatnonzero(self.cycles(self.min_green) > cycles + SLACK):
+        for j in np.flatnonzero(self.shortest_cycles > cycles + SLACK):
             raise InputError(
                 f"plan.csv: the minimum greens of junction {self.junctions[j]} do not fit in "
                 f"today's cycle of {cycles[j]:g} s. Lower min_green, or let the cycle change."
@@ -160,7 +165,7 @@ class Signals:
 
     def split(self, weights: NDArray, cycles: NDArray) -> NDArray:
         """The plan that shares out each group's cycle, less the minimum greens, by `weights`."""
-        spare = (cycles[self.group] - self.cycles(self.min_green)).clip(0)
+        spare = (cycles[self.group] - self.shortest_cycles).clip(0)
         weights = weights + 1e-12
         return self.min_green + weights * (spare / self.total(weights))[self.junction]
 

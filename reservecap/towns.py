@@ -19,24 +19,23 @@ from reservecap.network import Network
 BLOCK = 250.0  # metres between junctions
 SPEED = 12.5  # m/s
 LANE = 1800.0  # veh/h of green
-TRIPS = 520.0  # veh/h for each junction in a town of one; trips lengthen as the town grows
+TRIPS = 900.0  # veh/h, times junctions ** 0.65; trips lengthen as the town grows
 
 
 def town(junctions: int, seed: int = 0) -> Network:
-    """A town with that many signalised junctions, running equal splits of a 90 s cycle."""
+    """A town with that many signalised junctions, timed by a rule of thumb."""
     if not isinstance(junctions, int | np.integer) or junctions < 2:
         raise InputError(f"junctions is {junctions!r}. A town has a whole number, 2 or more.")
     rng = np.random.default_rng(seed)
     streets = _streets(int(junctions), rng)
     zones = _add_zones(streets, rng)
     links, stages, turns = _lane_groups(streets, zones, rng)
-    plan = stages[["junction", "stage"]].drop_duplicates()
-    plan["green"] = 90 // plan.groupby("junction")["stage"].transform("size") - 5
+    plan = _rule_of_thumb(links, stages)
     nodes = pd.DataFrame(
         [(n, round(z.real), round(z.imag), n not in zones) for n, z in streets.nodes(data="at")],
         columns=["node", "x", "y", "through"],
     )
-    demand = _demand(streets, zones, TRIPS * junctions**0.75, rng)
+    demand = _demand(streets, zones, TRIPS * junctions**0.65, rng)
     return Network(links, demand, stages, plan, turns, nodes, name=f"town_{junctions}_{seed}")
 
 
@@ -114,6 +113,16 @@ def _lane_groups(
         stages,
         pd.DataFrame(turns, columns=["from_link", "to_link"]),
     )
+
+
+def _rule_of_thumb(links: pd.DataFrame, stages: pd.DataFrame) -> pd.DataFrame:
+    """Today's plan: a cycle of about 100 s, shared by width of road, with short turning stages."""
+    served = stages.merge(links, on="link", how="left")
+    width = served["saturation_flow"].fillna(0).where(~served["link"].str.endswith("L"), LANE / 4)
+    weight = width.groupby([served["junction"], served["stage"]], sort=False).max()
+    junction = weight.groupby("junction")
+    spare = 100 - 12 * junction.transform("size")
+    return (7 + spare * weight / junction.transform("sum")).round().reset_index(name="green")
 
 
 def _demand(

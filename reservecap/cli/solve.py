@@ -1,0 +1,141 @@
+"""The commands `assign`, `capacity`, `optimize` and `tradeoff`."""
+
+import sys
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import reservecap as rc
+from reservecap.cli.inputs import add_network, read_network
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+OUTPUTS = ("result.json", "links.csv", "routes.csv", "plan.csv", "report.html", "signals.add.xml")
+MAX_ROWS = 40
+HARMONY = {
+    "iterations": (int, "improvisations (100000)"),
+    "memory_size": (int, "HMS (30)"),
+    "memory_rate": (float, "HMCR (0.9)"),
+    "pitch_rate": (float, "PAR (0.1)"),
+    "max_mu": (float, "the top of the range of mu (3)"),
+    "penalty": (float, "sigma, for each veh/h over capacity (1)"),
+    "mu_bandwidth": (float, "bw for mu (0.01)"),
+    "green_bandwidth": (float, "bw for greens, in seconds (1)"),
+}
+RULES = ("seed", "starts", "continuous", "common_cycle", "keep_cycles")
+
+
+def register(commands: Any) -> None:
+    assign = _command(commands, "assign", "the equilibrium flows under one plan", _assign)
+    assign.add_argument("--mu", type=float, default=1.0, metavar="X", help="multiplies demand (1)")
+    assign.add_argument("--solver", choices=("newton", "pfe"), default="newton")
+    assign.add_argument("--max-iterations", type=int, metavar="N", help="give up after N")
+
+    capacity = _command(commands, "capacity", "the reserve capacity of one plan", _capacity)
+
+    optimize = _command(commands, "optimize", "the plan that carries most traffic", _optimize)
+    optimize.add_argument("--method", choices=("gradient", "harmony"), default="gradient")
+    optimize.add_argument(
+        "--required-mu", type=float, metavar="X", help="instead, the least delay that carries X"
+    )
+    harmony = optimize.add_argument_group("with --method harmony")
+    for name, (kind, text) in HARMONY.items():
+        flag, metavar = f"--{name.replace('_', '-')}", "N" if kind is int else "X"
+        harmony.add_argument(flag, type=kind, default=SUPPRESS, metavar=metavar, help=text)
+
+    tradeoff = _command(commands, "tradeoff", "reserve capacity against delay", _tradeoff)
+    tradeoff.add_argument("--points", type=int, default=8, metavar="N", help="on the curve (8)")
+
+    for parser in (optimize, tradeoff):
+        parser.add_argument("--seed", type=int, default=0, metavar="N", help="(0)")
+        parser.add_argument("--starts", type=int, default=4, metavar="N", help="plans to try (4)")
+        parser.add_argument("--continuous", action="store_true", help="greens in any fraction")
+        parser.add_argument("--common-cycle", action="store_true", help="one cycle for all")
+        parser.add_argument("--keep-cycles", action="store_true", help="keep today's cycles")
+    for parser in (assign, capacity, optimize):
+        parser.add_argument("--out", type=Path, metavar="DIR", help="write the results here")
+        parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _command(commands: Any, name: str, text: str, run: Any) -> ArgumentParser:
+    parser = commands.add_parser(name, help=text, description=f"Find {text}.")
+    add_network(parser)
+    parser.add_argument("--plan", type=Path, metavar="FILE", help="in place of today's plan")
+    parser.add_argument("--routes", type=Path, metavar="FILE", help="a fixed route set")
+    parser.add_argument("--alpha", metavar="TEXT", help="dispersion, with its unit: 0.5/min")
+    parser.set_defaults(run=run)
+    return parser
+
+
+def _read(args: Namespace) -> "rc.Network":
+    """The network, once it is known that the results will have somewhere to go."""
+    from reservecap.formats.output import refuse_overwrite
+
+    network = read_network(args)
+    if args.out:
+        refuse_overwrite(args.out, OUTPUTS, network.inputs)
+    return network
+
+
+def _assign(args: Namespace) -> None:
+    network = _read(args)
+    result = rc.assign(network, args.mu, solver=args.solver, max_iterations=args.max_iterations)
+    if _deliver(result, args):
+        links = result.links
+        if len(links) > MAX_ROWS:
+            links = links.sort_values(["saturation", "flow"], ascending=False)
+        _table("Links (veh/h, s)", links.round(1).assign(saturation=links["saturation"].round(3)))
+
+
+def _capacity(args: Namespace) -> None:
+    result = rc.capacity(_read(args))
+    if _deliver(result, args):
+        _table("Bottlenecks", result.bottlenecks)
+
+
+def _optimize(args: Namespace) -> None:
+    options = {name: value for name, value in vars(args).items() if name in (*HARMONY, *RULES)}
+    result = rc.optimize(_read(args), args.method, required_mu=args.required_mu, **options)
+    if _deliver(result, args):
+        print(f"The bound is over {result.bound_over}.")
+        if len(result.plan):
+            greens = result.plan.groupby("junction", sort=False)["green"]
+            listed = greens.agg(lambda stage: " ".join(f"{green:.4g}" for green in stage))
+            junctions = result.junctions.round(5)
+            junctions.insert(1, "greens", listed.to_numpy())
+            if len(junctions) > MAX_ROWS:
+                junctions = junctions.sort_values("mu_per_green", ascending=False)
+            _table("Plan (s), and the worth in μ of one second", junctions)
+            _table("Beside other plans (delay at today's demand, veh·h/h)", result.baselines)
+        _table("Bottlenecks", result.bottlenecks)
+
+
+def _tradeoff(args: Namespace) -> None:
+    options = {name: getattr(args, name) for name in RULES}
+    curve = rc.tradeoff(read_network(args), args.points, **options)
+    print(curve.to_csv(index=False, lineterminator="\n"), end="")
+
+
+def _deliver(result: "rc.Result", args: Namespace) -> bool:
+    """Save the result and print its answer; true if tables for a reader should follow."""
+    for note in result.notes:
+        print(f"note: {note}", file=sys.stderr)
+    if args.out:
+        result.save(args.out)
+    if args.json:
+        print(result.to_json())
+    else:
+        routes = len(result._state.route_flow)
+        print(result.summary)
+        print(
+            f"α = {result.network.settings.alpha}, {routes:,} routes, residual {result.residual:.1e} veh/h."
+        )
+    return not args.json
+
+
+def _table(title: str, table: "DataFrame") -> None:
+    print(f"\n{title}")
+    print(table.head(MAX_ROWS).to_string(index=False, na_rep="-", float_format="{:.6g}".format))
+    if len(table) > MAX_ROWS:
+        print(f"and {len(table) - MAX_ROWS:,} more; --out or --json gives them all")

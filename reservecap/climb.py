@@ -1,0 +1,161 @@
+"""Improve one plan with continuous greens, by an augmented Lagrangian on exact derivatives.
+
+Each round minimises, with L-BFGS-B,
+
+    −log μ + ε·log(delay) + Σ (max(0, p + ρ·(usage − 1))² − p²) / 2ρ
+
+and then moves each link's price p to max(0, p + ρ·(usage − 1)). The stiffness ρ grows from
+round to round. One evaluation costs one equilibrium and one adjoint solve however many stages
+there are, and the prices end as the Lagrange multipliers that explain the answer.
+"""
+
+from collections.abc import Iterable
+from threading import Event
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import Bounds, minimize
+
+from reservecap.equilibrium import Equilibrium, attempt, solve, with_all_routes
+from reservecap.sensitivity import delay_gradient, usage_gradient
+
+# The variables are log μ, each cycle's log, and for each stage log(1 + weight), by which the
+# cycle is shared out; so a box holds exactly the legal plans. These scales even out curvature.
+MU_SCALE, CYCLE_SCALE, WEIGHT_SCALE = 10.0, 0.3, 8.0
+
+
+class Round(NamedTuple):
+    stiffness: float
+    iterations: int
+    thrift: float = 0.0  # ε, the weight of delay at today's demand
+
+
+class Climb:
+    """A search from one start. With `hold_mu` it lowers delay at that start's μ."""
+
+    def __init__(self, start: Equilibrium, stop: Event, hold_mu: bool = False) -> None:
+        self.model, self.stop = start.model, stop
+        self.signals = signals = start.model.signals
+        # Capacity is enforced at these parts of μ; all but the first guard against a hump.
+        self.levels, self.states, self.prices = [1.0], [start], [np.zeros(len(start.flow))]
+        self._today, self._by_green = start, np.zeros(len(start.greens))
+        low, high = signals.cycle_range()
+        mu, stages = MU_SCALE * np.log(start.mu), np.ones(len(start.greens))
+        reach = 0.0 if hold_mu else 6 * MU_SCALE
+        self._bounds = Bounds(
+            np.r_[mu - reach, CYCLE_SCALE * np.log(low), 0 * stages],
+            np.r_[mu + reach, CYCLE_SCALE * np.log(high.clip(low)), 6 * stages],
+        )
+
+    @property
+    def state(self) -> Equilibrium:
+        """Where the search stands. It may be slightly over capacity."""
+        return self.states[0]
+
+    @property
+    def promise(self) -> float:
+        """An estimate of log μ at the end of this climb: the Lagrangian."""
+        return float(np.log(self.state.mu) - self.prices[0] @ (self.state.usage - 1))
+
+    def guard_hump(self, carried: Equilibrium) -> bool:
+        """If the plan fills a link well below the climb's μ, enforce capacity there from now on."""
+        if carried.mu > 0.998 * self.state.mu:
+            return False
+        between = np.linspace(carried.mu, self.state.mu, 6)[:-1]
+        states = [solve(self.model, carried.greens, mu, carried) for mu in between]
+        hump = max(states, key=lambda state: state.usage.max())
+        self.levels.append(hump.mu / self.state.mu)
+        self.states.append(hump)
+        self.prices.append(np.zeros(len(hump.flow)))
+        return True
+
+    def run(self, rounds: Iterable[Round], grow: bool = True, until: float = 0.0) -> "Climb":
+        """Run the rounds, generating routes after each; stop once a round's error is `until`."""
+        for step in rounds:
+            if self.stop.is_set():
+                break
+            at = minimize(
+                self._evaluate,
+                self._variables(),
+                args=(step,),
+                jac=True,
+                method="L-BFGS-B",
+                bounds=self._bounds,
+                callback=self._check_stop,
+                options={"maxiter": step.iterations, "ftol": 1e-13, "gtol": 1e-7, "maxcor": 20},
+            ).x
+            self._evaluate(at, step)
+            before, self.prices = self.prices, self._next_prices(step)
+            error = abs(np.subtract(self.prices, before)).max() / step.stiffness
+            model = self.model
+            if grow:
+                self.model = with_all_routes(self.state).checked().model
+            if error <= until and self.model is model:
+                break
+        return self
+
+    def _variables(self) -> NDArray:
+        signals, greens = self.signals, self.state.greens
+        cycles = np.zeros(signals.group.max() + 1)
+        cycles[signals.group] = signals.cycles(greens)
+        # A junction with no time to spare has no weights; aim them at its most needy stage.
+        needy = (
+            self._by_green
+            == np.minimum.reduceat(self._by_green, signals.first[:-1])[signals.junction]
+        )
+        spare = (greens - signals.min_green).clip(0) + 1e-7 * needy
+        weights = WEIGHT_SCALE * spare / signals.total(spare)[signals.junction]
+        at = np.r_[
+            MU_SCALE * np.log(self.state.mu), CYCLE_SCALE * np.log(cycles), np.log1p(weights)
+        ]
+        return at.clip(self._bounds.lb, self._bounds.ub)
+
+    def _check_stop(self, intermediate_result: Any) -> None:
+        if self.stop.is_set():
+            raise StopIteration
+
+    def _next_prices(self, step: Round) -> list[NDArray]:
+        # A guard keeps a margin, since the hump's top may lie a little to either side of it.
+        return [
+            np.maximum(0, price + step.stiffness * (state.usage - 1 + 0.02 * (1 - level)))
+            for level, state, price in zip(self.levels, self.states, self.prices, strict=True)
+        ]
+
+    def _evaluate(self, at: NDArray, step: Round) -> tuple[float, NDArray]:
+        signals, stages = self.signals, len(self.signals.junction)
+        mu = float(np.exp(at[0] / MU_SCALE))
+        cycles, weights = np.exp(at[1:-stages] / CYCLE_SCALE), np.expm1(at[-stages:])
+        greens = signals.split(weights, cycles)
+        accuracy = 1e-3 / max(step.stiffness, 1) ** 0.5
+        self.states = [
+            self._solve(greens, level * mu, near, accuracy)
+            for level, near in zip(self.levels, self.states, strict=True)
+        ]
+        value, by_log_mu, by_green = -np.log(mu), -1.0, np.zeros(stages)
+        for state, old, new in zip(self.states, self.prices, self._next_prices(step), strict=True):
+            value += (new @ new - old @ old) / (2 * step.stiffness)
+            slopes = usage_gradient(state, new, accuracy)
+            by_log_mu += slopes.mu * state.mu
+            by_green += slopes.plan
+        if step.thrift:
+            self._today = self._solve(greens, 1.0, self._today, accuracy)
+            delay = self._today.delay + 1e-9
+            value += step.thrift * np.log(delay)
+            by_green += step.thrift / delay * delay_gradient(self._today, accuracy).plan
+
+        self._by_green = by_green
+
+        # The chain rule through `Signals.split`.
+        weights += 1e-12
+        total = signals.total(weights)
+        by_cycle = signals.total(by_green * weights) / total
+        spare = (cycles[signals.group] - signals.shortest_cycles) / total
+        by_weight = (by_green - by_cycle[signals.junction]) * spare[signals.junction]
+        by_cycle = np.bincount(signals.group, by_cycle) * cycles / CYCLE_SCALE
+        return value, np.concatenate([[by_log_mu / MU_SCALE], by_cycle, by_weight * (weights + 1)])
+
+    def _solve(self, greens: NDArray, mu: float, near: Equilibrium, accuracy: float) -> Equilibrium:
+        start = near.flow * (mu / near.mu)
+        state = attempt(self.model, greens, mu, start, max(1e-7, 1e3 * accuracy**2))
+        return state if state.converged else solve(self.model, greens, mu)

@@ -1,0 +1,88 @@
+"""The best plan by exact derivatives: several starts, low delay, whole seconds, and all routes."""
+
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservecap.baselines import equal_splits
+from reservecap.climb import Climb, Round
+from reservecap.equilibrium import Equilibrium
+from reservecap.model import Model
+from reservecap.progress import bar
+from reservecap.repair import legal
+from reservecap.reserve import reserve, reserve_with_all_routes
+from reservecap.whole import whole_seconds
+
+# A soft start lets traffic move across the whole network; a stiff one stays near its start.
+# Early rounds also weigh delay, which settles the junctions that μ does not care about.
+BROAD = [Round(0.3, 20, 0.05), Round(1, 30, 0.05), Round(3, 40, 0.02), Round(10, 40)]
+NEAR = [Round(3, 40), Round(10, 40)]
+TIDY = [Round(10, 60, 0.02), Round(10, 40, 0.002)]
+FINISH = [Round(10, 100), Round(30, 100), Round(100, 60), Round(300, 40)]
+EXACT = [Round(100, 150)] * 8 + [Round(1000, 100)] * 4
+SMALL = 40  # stages, up to which the search can afford to be exact
+ROUTE_ROUNDS = 5
+
+
+class Optimum(NamedTuple):
+    """The plan to use, and the continuous optimum whose prices explain it."""
+
+    plan: Equilibrium
+    ideal: Equilibrium
+    priced: list[tuple[Equilibrium, NDArray]]
+
+
+def best_plan(model: Model, seed: int, starts: int, whole: bool, stop: Event) -> Optimum:
+    """The plan with the greatest reserve capacity found, on a route set closed at its answer."""
+    small = len(model.signals.junction) <= SMALL
+    with bar(4, "Optimising") as progress:
+        climb = _best_start(model, seed, starts, stop)
+        progress.update()
+        climb.run(TIDY).run(FINISH, until=1e-7)
+        progress.update()
+        for _ in range(ROUTE_ROUNDS):
+            ideal = _settled(climb, small)
+            progress.update(progress.n < 3)
+            plan = whole_seconds(ideal, stop) if whole else ideal
+            closed = reserve_with_all_routes(plan.model, plan.greens)
+            # In a large network new routes keep trickling in; stop when they no longer matter.
+            harmless = not small and closed.mu > plan.mu * (1 - 2e-3)
+            if closed.model is plan.model or harmless or stop.is_set():
+                break
+            climb.model = closed.model
+            climb.run(FINISH[1:], until=1e-7)
+    return Optimum(closed, ideal, list(zip(climb.states, climb.prices, strict=True)))
+
+
+def _best_start(model: Model, seed: int, starts: int, stop: Event) -> Climb:
+    """Climb part of the way from today's plan, equal splits and random plans; keep the best."""
+    signals, rng = model.signals, np.random.default_rng(seed)
+    plans = [] if signals.today is None else [legal(signals, signals.today, whole=False)]
+    plans += [equal_splits(signals), *(signals.random_plan(rng) for _ in range(starts))]
+    first = Climb(reserve(model, plans[0]), stop).run(BROAD)
+
+    def another(index: int) -> Climb:
+        start = reserve(first.model, plans[index])
+        return Climb(start, stop).run(NEAR if index % 2 else BROAD[1:], grow=False)
+
+    with ThreadPoolExecutor(2) as pool:
+        spread = pool.map if len(first.model.routes) > 2000 else map
+        others = list(spread(another, range(1, starts)))
+    first.run(NEAR[1:], grow=False)
+    # A later start must be clearly better, so that noise does not decide.
+    return max([first, *others], key=lambda climb: climb.promise + 1e-4 * (climb is first))
+
+
+def _settled(climb: Climb, exact: bool) -> Equilibrium:
+    """The climb's plan at its true reserve capacity, with any hump below its μ guarded against."""
+    for guards in range(6, -1, -1):
+        if exact:
+            climb.run(EXACT, until=1e-7)
+        state = reserve(climb.model, climb.state.greens)
+        if not guards or climb.stop.is_set() or not climb.guard_hump(state):
+            break
+        climb.run(FINISH, until=1e-7)
+    return state
