@@ -87,6 +87,7 @@ def test_several_grids_vary_one_factor_at_a_time_around_one_shared_run(plan):
         ('[parameters]\nnetwork = "allsop_charlsworth"', "Did you mean 'allsop_charlesworth'"),
         ('notebook = "modle.ipynb"', "Did you mean 'model.ipynb'"),
         ('notebook = "study.toml"', "cannot be read as a notebook"),
+        ("seeds =\xa02", "line 2.* no-break spaces"),
         ("notebook = 3", "name the notebook"),
         ("[parameters]\nwhole = False", "line 3.* lower case"),
     ],

@@ -88,6 +88,8 @@ def _toml(file: Path) -> dict[str, Any]:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} is not UTF-8 text. Save the file as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
+        if "\xa0" in text:
+            raise InputError(f"{error}. Replace the no-break spaces with plain ones.") from None
         raise InputError(
             f'{error}. Write TOML: text in straight quotes ("1/min"), decimal points (0.5), '
             "true and false in lower case, / in paths, and [[grid]] above each of several grids."
@@ -166,5 +168,5 @@ def _files(content: dict[str, Any], folder: Path) -> list[Path]:
 def _timeout(content: dict[str, Any]) -> float | None:
     timeout = content.get("timeout")
     if timeout is not None and not (type(timeout) in (int, float) and 0 < timeout < math.inf):
-        raise InputError(f"timeout is {timeout!r}. Write a positive number of seconds.")
+        raise InputError(f"timeout is {timeout!r}. Write a positive number of seconds, unquoted.")
     return timeout

@@ -58,6 +58,7 @@ def run(
     finished = on_dask(todo, scheduler) if scheduler else on_cores(todo, jobs)
     try:
         with closing(finished), bar(len(todo), study.file.stem) as progress:
+            progress.refresh()  # the first run may be long
             for job, outcome in finished:
                 results[job.id] = _save(folder / "runs" / job.id, outcome, inputs)
                 progress.update()

@@ -2,7 +2,7 @@
 
 import copy
 import os
-import warnings
+import sys
 from collections.abc import Generator
 from concurrent import futures
 from typing import Any
@@ -55,7 +55,7 @@ def on_dask(jobs: list[Job], address: str) -> Finished:
         ) from None
     with client:
         if not client.nthreads():
-            warnings.warn(f"Waiting for a worker. Run `dask worker {address}`.", stacklevel=2)
+            print(f"Waiting for a worker. Run `dask worker {address}`.", file=sys.stderr)
         bundles = {job.bundle for job in jobs}
         sent = {bundle: client.submit(copy.copy, bundle, pure=False) for bundle in bundles}
         pending = {
