@@ -8,7 +8,7 @@ from reservecap.errors import InputError, nearest
 from reservecap.sumo.scenario import number, seconds
 
 CHOICES = {"routes": ("kept", "free"), "min_dur": ("keep", "ignore")}
-MAY_BE_ZERO = ("yield_gap", "minor_gap", "short_edge")
+MAY_BE_ZERO = ("yield_gap", "minor_gap", "merge_gap", "short_edge")
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,8 @@ class Assumptions:
 
     saturation_flow: float = 1800  # veh/h of green, for a straight lane at 50 km/h or more
     yield_gap: float = 4  # s that each opposing vehicle takes from a yielding green
-    minor_gap: float = 6  # s that each vehicle with priority takes from a minor road
+    minor_gap: float = 5  # s that each vehicle with priority takes from a minor road across it
+    merge_gap: float = 8  # s, the same for a minor road that joins its lane
     short_edge: float = 5  # m; a shorter edge with right of way limits no flow
     begin: float | None = None  # s; the demand is the departures from begin to end
     end: float | None = None

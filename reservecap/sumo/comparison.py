@@ -21,20 +21,17 @@ def compare(
 ) -> pd.DataFrame:
     """One row for each simulation of today's signals, Webster's, and `plans` (name: XML text).
 
-    Webster's plan is made anew for each scale of demand. Where the programmes that run are not
-    the net file's, the tool's plan for the latter is simulated too, as `webster, net file`.
+    Webster's plan is made anew for each scale of demand; each of `plans` serves all scales.
     """
     jobs: list[tuple[float, tuple[str, str | None], int]] = []
     seeds = list(seeds)
     for scale in scales:
-        rivals = {"today": None, "webster": simulator.webster(scale)}
-        if (plain := simulator.webster(scale, net_file=True)) != rivals["webster"]:
-            rivals["webster, net file"] = plain
-        jobs += product([scale], {**rivals, **plans}.items(), seeds)
+        signals = {"today": None, "webster": simulator.webster(scale), **plans}
+        jobs += product([scale], signals.items(), seeds)
     rows = [
         {"scale": scale, "plan": name, "seed": seed}
-        | simulator.run(signals, seed, scale, reroute)._asdict()
-        for scale, (name, signals), seed in tqdm(jobs, "SUMO", disable=None if progress else True)
+        | simulator.run(text, seed, scale, reroute)._asdict()
+        for scale, (name, text), seed in tqdm(jobs, "SUMO", disable=None if progress else True)
     ]
     runs = pd.DataFrame(rows)
     return runs.assign(delay=runs["time_loss"] + runs["depart_delay"])

@@ -69,7 +69,7 @@ class Lanes:
             for connection in movement:
                 at, flow = (m, connection.getFromLane().getIndex()), self._discharge(connection)
                 full[at] = max(full[at], flow)
-                rates[at] = np.maximum(rates[at], flow * self._shares(connection, weights))
+                rates[at] = np.maximum(rates[at], flow * self._shares(connection))
         capacity = rates @ weights
         flows = np.array([self.flows.get((edge, to), 0) + IDLE_FLOW for to in onward])
         spread = balance(flows, capacity)
@@ -108,28 +108,28 @@ class Lanes:
         headway = 3600 / self.assume.saturation_flow + SPACING * (1 / speed - 1 / FULL_SPEED)
         return 3600 / headway
 
-    def _shares(self, connection: Any, weights: NDArray) -> NDArray:
-        """The part of its saturation flow that a connection has in each phase."""
+    def _shares(self, connection: Any) -> NDArray:
+        """The part of its saturation flow that a connection has in each phase of its signal."""
         programme = self.roads.programme(connection)
-        states = self._states(connection, programme)
-        shares = np.isin(states, list(PRIORITY)).astype(float)
+        states, weights = self._states(connection, programme), phase_weights(programme)
         yields = np.isin(states, list(YIELDING))
-        if yields.any():
-            opposing = np.zeros(len(states))
-            node = connection.getJunction()
-            for foe, flow in self.traffic.get(node, []):
-                if node.hasFoes() and node.forbids(foe, connection):
-                    moving = np.isin(self._states(foe, programme), list(PRIORITY + YIELDING))
-                    opposing += moving * flow / (moving @ phase_weights(programme))
-            gap = self.assume.yield_gap if programme else self.assume.minor_gap
-            kept = np.exp(-gap * opposing / 3600)
-            inside = self.roads.crossing(connection)
-            if programme and len(inside) > 1:  # the first lane inside is a place to wait
-                waiting = max(1, inside[0].getLength() // SPACING)
-                green = (yields @ weights) * programme.time(programme.order())
-                kept += (1 - kept) * min(1, waiting * 3600 / (green * self._discharge(connection)))
-            shares[yields] = np.maximum(kept, LEAST_SHARE)[yields]
-        return np.broadcast_to(shares, weights.shape)
+        if not yields.any():
+            return np.isin(states, list(PRIORITY)).astype(float)
+        node, blocked = connection.getJunction(), np.zeros(len(states))
+        for foe, flow in self.traffic.get(node, []):
+            if node.hasFoes() and node.forbids(foe, connection):
+                merges = foe.getToLane() is connection.getToLane()
+                minor_gap = self.assume.merge_gap if merges else self.assume.minor_gap
+                gap = self.assume.yield_gap if programme else minor_gap
+                moving = np.isin(self._states(foe, programme), list(PRIORITY + YIELDING))
+                blocked += moving * gap * flow / 3600 / (moving @ weights)
+        kept = np.exp(-blocked)
+        inside = self.roads.crossing(connection)
+        if programme and len(inside) > 1:  # the first lane inside is a place to wait
+            waiting = max(1, inside[0].getLength() // SPACING)
+            green = (yields @ weights) * programme.time(programme.order())
+            kept += (1 - kept) * min(1, waiting * 3600 / (green * self._discharge(connection)))
+        return np.where(yields, np.maximum(kept, LEAST_SHARE), np.isin(states, list(PRIORITY)))
 
     def _states(self, connection: Any, programme: Programme | None) -> list[str]:
         """What a connection is shown in each phase of a programme."""

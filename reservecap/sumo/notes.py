@@ -62,8 +62,8 @@ def road_notes(
     return [
         f"{len(edges):,} edges have {len(groups):,} lane groups, at saturation_flow="
         f"{assume.saturation_flow:g} veh/h a lane and less on slow turns. Each of today's opposing "
-        f"vehicles takes yield_gap={assume.yield_gap:g} s from a yielding green and minor_gap="
-        f"{assume.minor_gap:g} s from a minor road.",
+        f"vehicles takes yield_gap={assume.yield_gap:g} s from a yielding green, and minor_gap="
+        f"{assume.minor_gap:g} s or merge_gap={assume.merge_gap:g} s from a minor road.",
         *_tally("Simplified", simplified),
         *_tally("Dropped", dropped),
     ]
