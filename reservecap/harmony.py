@@ -6,6 +6,9 @@ A harmony is μ followed by every green. It is scored by
 
 with x the equilibrium flows. Each iteration improvises one harmony from the memory (11, 12),
 repairs its plan (10), and lets it replace the worst member if its z is lower.
+
+Our shortcuts leave the search as it is. A candidate needs no equilibrium if it already loses by
+its 1/μ, or by the penalty from traffic that has no choice of route; the others start warm.
 """
 
 import math
@@ -17,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy import sparse
 
 from reservecap.compiled import kernel
 from reservecap.errors import ConvergenceError, require_within
@@ -97,6 +101,25 @@ def improvise(memory: NDArray, draws: NDArray, tuning: Tuning, remember: bool) -
 
 
 @kernel
+def _excess(links: NDArray, flow: NDArray, scale: float, max_saturation: float) -> float:
+    """Σ max(x − C, 0) for the flows x = scale·flow."""
+    total = 0.0
+    for a in range(len(links)):
+        limit = max_saturation * links[a].saturation_flow * links[a].share
+        total += max(scale * flow[a] - limit, 0.0)
+    return total
+
+
+def _captive_flows(model: Model) -> NDArray:
+    """The flow on each link, at μ = 1, of the pairs that have no route avoiding it."""
+    routes = model.routes
+    pairs = sparse.csr_array((np.ones(len(routes)), (routes.pair, np.arange(len(routes)))))
+    uses = (pairs @ routes.incidence.minimum(1)).tocoo()
+    always = uses.data == np.bincount(routes.pair)[uses.row]
+    return np.bincount(uses.col, always * model.demand[uses.row], routes.size)
+
+
+@kernel
 def _play(
     memory: NDArray,
     scores: NDArray,
@@ -111,6 +134,7 @@ def _play(
     demand: NDArray,
     alpha: float,
     max_saturation: float,
+    captive: NDArray,
     warm: NDArray,
 ) -> bool:
     """Play one turn for each row of `draws`; false if an equilibrium did not converge.
@@ -138,6 +162,11 @@ def _play(
             continue
         repair(new[1:], rules)
         apply_plan(links, wiring, new[1:])
+        if (
+            tuning.shortcuts
+            and z + tuning.penalty * _excess(links, captive, mu, max_saturation) >= scores[worst]
+        ):
+            continue
         for a in range(len(links)):
             start[a] = mu * warm[a] if tuning.shortcuts else 0.0
         for k in range(len(demand)):
@@ -145,9 +174,7 @@ def _play(
         flow, _, steps = newton(links, tree, scaled, alpha, start, TOLERANCE, residuals)
         if not residuals[steps] <= TOLERANCE:
             return False
-        for a in range(len(links)):
-            limit = max_saturation * links[a].saturation_flow * links[a].share
-            z += tuning.penalty * max(flow[a] - limit, 0.0)
+        z += tuning.penalty * _excess(links, flow, 1.0, max_saturation)
         if z < scores[worst]:
             if z < scores[best]:
                 for a in range(len(links)):
@@ -171,13 +198,13 @@ def search(
     memory, scores = np.zeros((size, len(tuning.low))), np.full(size, math.inf)
     history = np.empty((size + harmony.iterations, 3))
     network = (model.links.copy(), model.wiring, model.routes.tree, model.demand, model.alpha)
-    warm, turn, batch = np.zeros(len(model.links)), 0, size
+    captive, warm, turn, batch = _captive_flows(model), np.zeros(len(model.links)), 0, size
     with bar(len(history), "Harmony Search") as progress:
         while turn < len(history) and not (turn and stop and stop.is_set()):
             began = time.perf_counter()
             draws = rng.random((min(batch, len(history) - turn), len(tuning.low), 4))
             state = (memory, scores, history, turn, draws, tuning, rules)
-            if not _play(*state, *network, model.max_saturation, warm):
+            if not _play(*state, *network, model.max_saturation, captive, warm):
                 raise ConvergenceError(
                     "An equilibrium inside Harmony Search did not converge. Lower alpha or max_mu."
                 )

@@ -59,14 +59,16 @@ def settle(
     demand: NDArray,
     alpha: float,
     h: NDArray,
+    loaded: NDArray,
     slope: NDArray,
     push: NDArray,
     accuracy: float,
 ) -> NDArray:
     """Solve (I + K·diag(slope))·move = push: where flows settle once drivers answer a push.
 
-    The matrix is symmetric in the inner product weighted by `slope`, so conjugate gradients
-    apply. They stop when the remainder has shrunk by the factor `accuracy`.
+    `loaded` is the link flow of the route flows `h`. The matrix is symmetric in the inner product
+    weighted by `slope`, so conjugate gradients apply. They stop when the remainder has shrunk by
+    the factor `accuracy`.
     """
     n = len(push)
     move, rest, direction, rise = np.zeros(n), push.copy(), push.copy(), np.empty(n)
@@ -92,7 +94,6 @@ def settle(
         for a in range(n):
             direction[a] = rest[a] + size / before * direction[a]
     # The inner product is blind to a link whose time is flat, but its flow simply follows.
-    reach = link_flows(tree, h, n)
     for a in range(n):
-        move[a] += rest[a] / (1 + alpha * reach[a] * slope[a])
+        move[a] += rest[a] / (1 + alpha * loaded[a] * slope[a])
     return move

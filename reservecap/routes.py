@@ -99,7 +99,9 @@ class Routes:
     def incidence(self) -> sparse.csr_array:
         """Routes × links: how often each route uses each link."""
         parts = (np.ones(len(self.links)), self.links.astype(int), self.start.copy())
-        return sparse.csr_array(parts, (len(self), self.size))
+        matrix = sparse.csr_array(parts, (len(self), self.size))
+        matrix.sum_duplicates()
+        return matrix
 
     def texts(self, ids: pd.Series) -> list[str]:
         """Each route as `routes.csv` writes it."""

@@ -34,7 +34,14 @@ def _settle(state: Equilibrium, push: NDArray, accuracy: float) -> NDArray:
     model = state.model
     demand = state.mu * model.demand
     return settle(
-        model.routes.tree, demand, model.alpha, state.route_flow, state.slope, push, accuracy
+        model.routes.tree,
+        demand,
+        model.alpha,
+        state.route_flow,
+        state.flow,
+        state.slope,
+        push,
+        accuracy,
     )
 
 

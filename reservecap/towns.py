@@ -52,9 +52,9 @@ def _streets(junctions: int, rng: np.random.Generator) -> nx.Graph:
         if row:
             streets.add_edge(f"J{j + 1 - side}", f"J{j + 1}", lanes=1 + (column % 4 == 1), axis=1)
     for u, v, street in list(streets.edges(data=True)):
-        if street["lanes"] == 1 and min(streets.degree[u], streets.degree[v]) == 4:
-            if rng.random() < 0.25:
-                streets.remove_edge(u, v)
+        dispensable = street["lanes"] == 1 and min(streets.degree[u], streets.degree[v]) == 4
+        if dispensable and rng.random() < 0.25:
+            streets.remove_edge(u, v)
     return streets
 
 

@@ -177,8 +177,9 @@ def _untangle(best: Equilibrium, plain: NDArray, mu: float, signals: Signals) ->
     full, today = solve(model, greens, mu, best), solve(model, greens, 1.0, best)
     for j in np.flatnonzero(signals.total(abs(greens - plain))):
         trial = np.where(signals.junction == j, plain, greens)
-        if not signals.faults(trial) and overflow(solve(model, trial, mu, full)).max() <= 0:
-            if (lower := solve(model, trial, 1.0, today)).delay < today.delay:
-                greens, today = trial, lower
+        if signals.faults(trial) or overflow(solve(model, trial, mu, full)).max() > 0:
+            continue
+        if (lower := solve(model, trial, 1.0, today)).delay < today.delay:
+            greens, today = trial, lower
     tidy = best if greens is best.greens else reserve(model, greens)
     return tidy if tidy.mu >= mu * (1 - 1e-9) else best
