@@ -15,7 +15,7 @@ from reservecap.table import Table
 UNIT = re.compile(r" ?[(\[](?:s|secs?|seconds|veh/hr?|pcu/hr?|vph)[)\]]$")
 # The Turkish İ and ı, also as Windows-1252 shows them, are what a change of case makes of i.
 DOTLESS = str.maketrans("İıÝý", "iiii")
-TOTAL = re.compile(r"(?:^|_)(?:totals?|sum|all|toplami?|σ)(?:_|$)")
+TOTAL = re.compile(r"(?:^|_)(?:totals?|sum|all|toplam[a-z]*|σ)(?:_|$)")
 
 
 def title_key(cell: object) -> str:
@@ -32,7 +32,12 @@ def names_node(cell: object, nodes: Collection[str]) -> bool:
     except BadCell:
         return False
     whole = WHOLE.fullmatch(text)
-    return text in nodes or text.removeprefix("'") in nodes or bool(whole and whole[1] in nodes)
+    spellings = [text, text.removeprefix("'"), *_cases(text), whole and whole[1]]
+    return any(spelling in nodes for spelling in spellings)
+
+
+def _cases(text: str) -> set[str]:
+    return {text.upper(), text.lower(), text.title()}
 
 
 def from_frame(name: str, frame: Any, nodes: Collection[str] = ()) -> Table:
@@ -88,7 +93,8 @@ def from_columns(
         hint = f" If {shown(others[close[0]])} is meant, rename it" if close else ""
         hint += (" and give it in seconds or veh/h." if "(" in close[0] else ".") if close else ""
         if title in needed:
-            remedy = hint or f" The header needs {', '.join(needed)}."
+            matrix = ", or a corner cell and then destinations" * (name == "demand")
+            remedy = hint or f" The header needs {', '.join(needed)}{matrix}."
             problems.append(f"{source}: there is no column {title!r}.{remedy}")
         elif close:
             notes.append(f"{source}: there is no column {title!r}, so its default holds.{hint}")
@@ -127,6 +133,10 @@ def from_matrix(
         )
         if not remarks and not is_total(destination):
             place = f"column {shown(destination)}"
+            if isinstance(destination, str) and destination.strip() not in nodes:
+                # Like any header, it may be in another letter case, if that fits only one node.
+                fits = [node for node in _cases(destination.strip()) if node in nodes]
+                destination = fits[0] if len(fits) == 1 else destination
             found += [(f"{rows[i]}, {place}", origins[i], destination, column[i]) for i in filled]
     places, *values = zip(*found, strict=True) if found else [()] * 4
     notes = [f"{source}: {shown(label)} is taken for totals, and left out." for label in totals[:2]]

@@ -105,7 +105,9 @@ class Table:
         problems = self.say(bad, lambda i: f"{title} {faults[i]}")
         empty = np.isnan(values) if column.kind is float else values.astype(object) == ""
         if column.default is REQUIRED:
-            problems += self.say(empty & ~bad, lambda i: f"{title} is empty. Fill it in.")
+            problems += self.say(
+                empty & ~bad, lambda i: f"{title} is empty. Fill it in, or delete the row."
+            )
         if column.kind is float:
             outside = (values < column.low) | (values > column.high)
             problems += self.say(outside, lambda i: _out_of_range(title, values[i], column))

@@ -30,6 +30,8 @@ def notes(
             f"{stages.source}: no stage serves {_some('link', links['link'][missed])}, ending at "
             "a signal. Such a link never has to stop: give it a stage unless it is a free turn."
         )
+    if len(plan) and np.isnan([plan["green"], plan["min_green"], plan["intergreen"]]).all():
+        yield f"{plan.source}: every green is empty, so there is no plan in use."
     if signals.today is not None and (faults := signals.faults(signals.today)):
         more = f"; and {len(faults) - 3} more" if len(faults) > 3 else ""
         yield f"{plan.source}: the plan in use breaks the bounds: {'; '.join(faults[:3])}{more}."

@@ -11,13 +11,15 @@ from reservecap.formats.text import DOUBTFUL
 from reservecap.schema import ROUTE_WORD, TABLES, WHOLE, BadCell, shown
 from reservecap.table import Table
 
-# Text that a spreadsheet would run as a formula, or that reads as a whole number such as 1.0.
-GUARDED = re.compile(r"'*+(?:\s*[=+\-@＝＋－＠]|[0-9]+[.,]0+\Z)")
+# Where a spreadsheet would start a formula: at a cell's start or, if it splits cells at
+# semicolons, after one. An id such as 1.0 needs the same guard, or it reads back as 1.
+RISK = r"""'*+[\s"]*+[=+\-@＝＋－＠]"""
+START = re.compile(rf"{RISK}|'*+[0-9]++[.,]0++\Z")
 # 1.800 and 1,800: each is 1800 in some countries and 1.8 in others.
 AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 NUMBERS = {
     mark: re.compile(
-        rf"[+-]?(?:[1-9][0-9]{{0,2}}([ '’{other}])[0-9]{{3}}(?:\1[0-9]{{3}})*|[0-9]+|(?=.[0-9]))"
+        rf"[+-]?(?:[1-9][0-9]{{0,2}}([ '’{other}])[0-9]{{3}}(?:\1[0-9]{{3}})*|[0-9]+|(?=[{mark}][0-9]))"
         rf"(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
     )
     for mark, other in (".,", ",.")
@@ -25,13 +27,18 @@ NUMBERS = {
 
 
 def guard(text: str) -> str:
-    """`text` with an apostrophe before it if it would otherwise not stay text."""
-    return "'" + text if GUARDED.match(text) else text
+    """`text` with an apostrophe wherever it would otherwise not stay text."""
+    if ";" in text:
+        text = re.sub(f";(?={RISK})", ";'", text)
+    return "'" + text if START.match(text) else text
 
 
 def unguard(text: str) -> str:
     """The inverse of `guard`."""
-    return text[1:] if text.startswith("'") and GUARDED.match(text) else text
+    if "'" not in text:
+        return text
+    text = re.sub(f";'(?={RISK})", ";", text)
+    return text[1:] if text.startswith("'") and START.match(text) else text
 
 
 def number_text(value: float) -> str:

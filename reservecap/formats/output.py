@@ -1,13 +1,10 @@
 """Writing files: never over an input, never half of one, and never a formula."""
 
-import csv
-import io
 import os
 import secrets
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -76,18 +73,25 @@ def write_files(
 
 def csv_text(frame: pd.DataFrame) -> str:
     """A table as CSV that is safe to open in a spreadsheet and reads back exactly."""
-    header = [guard(str(title)) for title in frame.columns]
-    columns = [list(map(_cell_text, column.tolist())) for _, column in frame.items()]
-    # A spreadsheet set to split at semicolons must not find a formula after one.
-    risky = any(";" in "".join(column) for column in (header, *columns))
-    out = io.StringIO()
-    quoting: Any = csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL
-    writer = csv.writer(out, lineterminator="\n", quoting=quoting)
-    writer.writerow(header)
-    writer.writerows(zip(*columns, strict=True))
-    text = out.getvalue()
+    columns = [
+        _quoted([guard(str(title)), *map(_cell_text, column.tolist())])
+        for title, column in frame.items()
+    ]
+    text = "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text if text.isascii() else "\ufeff" + text
+
+
+def _quoted(cells: list[str]) -> list[str]:
+    """A column with quotes where they are needed. `csv.writer` is slow on a million routes."""
+    whole = "".join(cells)
+    marks = [mark for mark in '",;\t\r\n' if mark in whole]
+    if not marks:
+        return cells
+    return [
+        '"' + cell.replace('"', '""') + '"' if any(mark in cell for mark in marks) else cell
+        for cell in cells
+    ]
 
 
 def _cell_text(value: object) -> str:

@@ -126,12 +126,13 @@ def _links(source: str, tags: dict[str, str], lines: Lines, seconds: float) -> T
     if lines and lines[0][1].lstrip()[:4].lower() in ("init", "tail", "from"):
         lines = lines[1:]  # column names without their ~
     sizes = Counter(len(_fields(line, 0)) for _, line in lines)
-    usual = max(sizes, key=lambda size: (sizes[size], size), default=0)
+    usual = max(len(FIELDS), max(sizes, key=lambda size: (sizes[size], size), default=0))
     rows, wrong, closed, tolled = {}, {}, [], False
     parallel: Counter[str] = Counter()
     for number, line in lines:
         fields = _fields(line, usual)
-        if not len(FIELDS) <= len(fields) <= usual:
+        # With one field missing, the others would be read under the wrong names.
+        if len(fields) != usual:
             wrong[number] = (
                 f"it has {len(fields)} fields. Give every row the same ones, starting with "
                 f"{', '.join(FIELDS)}."
@@ -144,8 +145,6 @@ def _links(source: str, tags: dict[str, str], lines: Lines, seconds: float) -> T
         unread = [j for j in (2, 4, 5, 6) if math.isnan(_number(fields[j]))]
         if not (start and end):
             wrong[number] = f"{shown(line.strip())} must start with two node numbers. Correct it."
-        elif len(fields) < usual and line is lines[-1][1] and not line.rstrip().endswith(";"):
-            wrong[number] = "the row is cut short. Fetch the file again."
         elif time == math.inf or (capacity == 0 and b != 0) or fields[4] == "":
             closed.append(number)
         elif unread:

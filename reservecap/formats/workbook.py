@@ -20,7 +20,7 @@ from reservecap.errors import InputError
 from reservecap.formats import text
 from reservecap.formats.cells import read_numbers
 from reservecap.formats.folder import plain_settings
-from reservecap.formats.grid import read_grid
+from reservecap.formats.grid import HEAD, read_grid
 from reservecap.formats.names import find_parts, part_on
 from reservecap.formats.output import refuse_overwrite, write_files
 from reservecap.formats.parts import read_settings, read_tables
@@ -211,14 +211,15 @@ def _mark_unsaved(
 
 
 def _settings(source: str, rows: list[list[Any]], decimal: str | None) -> Settings | InputError:
-    """Each row holds a setting and, in the next cell, its value. A header and title may lead."""
-    entries: list[tuple[Any, Any]] = []
-    for row in rows:
-        first = next((j for j, cell in enumerate(row) if not is_blank(cell)), None)
-        if first is not None:
-            key, value = [*row[first : first + 2], None][:2]
-            if title_key(key) in ("setting", "key", "name") and title_key(value) == "value":
-                entries = [entry for entry in entries if hasattr(Settings, title_key(entry[0]))]
-            else:
-                entries.append((key, value))
-    return read_settings(source, entries, decimal)
+    """A row for each setting, under the header `setting, value` or with its value beside it."""
+    rows = [row for row in rows if not all(map(is_blank, row))]
+    at = min((j for row in rows for j, cell in enumerate(row) if not is_blank(cell)), default=0)
+    columns = at, at + 1
+    for i, row in enumerate(rows[:HEAD]):
+        titles = ["setting" if key in ("key", "name") else key for key in map(title_key, row)]
+        if "setting" in titles and "value" in titles:
+            columns, rows = (titles.index("setting"), titles.index("value")), rows[i + 1 :]
+            break
+    cells = ([row[j] if j < len(row) else None for j in columns] for row in rows)
+    entries = [(key, value) for key, value in cells if not (is_blank(key) and is_blank(value))]
+    return read_settings(source, entries[:HEAD], decimal)
