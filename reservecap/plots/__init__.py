@@ -1,0 +1,29 @@
+"""Pictures of networks, plans and searches.
+
+Every helper draws on `ax`, or on a new figure of a fitting size, and returns that axes. None sets
+a title or changes Matplotlib's settings, and ids are always drawn as plain text.
+"""
+
+from reservecap.plots.charts import baselines, flow_comparison, tradeoff
+from reservecap.plots.diagrams import model_diagram, pfe_diagram
+from reservecap.plots.histories import convergence, harmony_history, seed_spread
+from reservecap.plots.maps import network_map
+from reservecap.plots.stages import stage_diagram, stage_diagrams
+from reservecap.plots.style import COLOURS
+from reservecap.plots.timing import timing_diagram
+
+__all__ = [
+    "COLOURS",
+    "baselines",
+    "convergence",
+    "flow_comparison",
+    "harmony_history",
+    "model_diagram",
+    "network_map",
+    "pfe_diagram",
+    "seed_spread",
+    "stage_diagram",
+    "stage_diagrams",
+    "timing_diagram",
+    "tradeoff",
+]

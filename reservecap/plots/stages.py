@@ -1,0 +1,129 @@
+"""Stage diagrams: the movements that have green together at a junction."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
+from matplotlib.path import Path
+
+from reservecap.errors import InputError
+from reservecap.graph import allowed_turns
+from reservecap.network import Network
+from reservecap.plots.places import places
+from reservecap.plots.style import GREY, Lettering, canvas, drawing, known, short
+
+GO, ROAD, CARD = "#00795a", "#dde2e6", "#f6f8f9"
+LANE = 0.22  # in a drawing whose roads are 1 long
+CELL = 3.1 + 3.6j
+MOST_JUNCTIONS = 24
+
+
+def stage_diagram(network: Network, junction: str, stage: str, ax: Axes | None = None) -> Axes:
+    """One stage: an arrow for each movement with green, and a bar across each link on red."""
+    stages = network.stages
+    (junction,) = known("junction", [junction], stages["junction"])
+    stages = stages[stages["junction"] == junction]
+    (stage,) = known(f"stage, at junction {junction},", [stage], stages["stage"])
+    ax = drawing(canvas(ax, 2.6, 3.0), -1.55 - 1.95j, 1.55 + 1.55j)
+    _stage(ax, 0j, _approaches(network, [junction])[junction], stages, stage)
+    return ax
+
+
+def stage_diagrams(
+    network: Network, ax: Axes | None = None, *, junctions: Iterable[str] | None = None
+) -> Axes:
+    """Every stage of each junction, or of those in `junctions`, in the order that they run."""
+    stages = network.stages
+    every = stages["junction"].unique()
+    chosen = known("junction", every if junctions is None else junctions, every)
+    if not chosen:
+        raise InputError("There are no signals, so there are no stages to draw.")
+    if len(chosen) > MOST_JUNCTIONS:
+        raise InputError(
+            f"{len(chosen)} junctions are too many to read. Choose up to {MOST_JUNCTIONS} with "
+            "junctions=[...]."
+        )
+    own = {junction: stages[stages["junction"] == junction] for junction in chosen}
+    counts = [table["stage"].nunique() for table in own.values()]
+    rows = math.ceil(len(own) / 2) if len(own) > 3 else len(own)
+    columns = [max(counts[first : first + rows]) for first in range(0, len(own), rows)]
+    lefts = np.r_[0, np.cumsum(np.array(columns) * CELL.real + 0.6)]
+    row_height = CELL.imag + 0.45
+    width, height = lefts[-1] - 0.6, rows * row_height
+    ax = canvas(ax, 0.5 * width + 0.2, 0.5 * height + 0.2)
+    drawing(ax, complex(0, -height), complex(width, 0))
+    approaches = _approaches(network, chosen)
+    for index, (junction, table) in enumerate(own.items()):
+        corner = complex(lefts[index // rows], -row_height * (index % rows))
+        title = f"Junction {short(junction, 24)}"
+        Lettering(ax, corner + 0.08 - 0.25j, title, 0.28, ha="left", weight="bold")
+        for order, stage in enumerate(table["stage"].unique()):
+            centre = corner + CELL.real * (order + 0.5) - 2j
+            _stage(ax, centre, approaches[junction], table, stage)
+    return ax
+
+
+def _approaches(network: Network, junctions: list[str]) -> dict[str, pd.DataFrame]:
+    """For each junction, its links: their headings, lanes, and the headings of their exits."""
+    links, stages, at = network.links, network.stages, places(network)
+    step = at[links["to_node"]].to_numpy() - at[links["from_node"]].to_numpy()
+    heading = np.exp(1j * np.angle(step).round(6))
+    tails, heads = allowed_turns(links, network.turns, network.nodes)
+    found = {}
+    for junction in junctions:
+        rows = np.flatnonzero(links["link"].isin(stages["link"][stages["junction"] == junction]))
+        exits = [np.unique(heading[heads[tails == row]]) for row in rows]
+        table = links.iloc[rows].assign(heading=heading[rows], exits=exits)
+        # The lane that turns most to the left lies nearest the middle of the road.
+        left = [np.angle(ways / heading[row]).sum() for row, ways in zip(rows, exits, strict=True)]
+        table = table.iloc[np.argsort(np.negative(left), kind="stable")]
+        found[junction] = table.assign(lane=table.groupby(["from_node", "to_node"]).cumcount())
+    return found
+
+
+def _stage(
+    ax: Axes, centre: complex, approaches: pd.DataFrame, stages: pd.DataFrame, stage: str
+) -> None:
+    green = [link for link in stages.loc[stages["stage"] == stage, "link"] if link]
+    corner = centre - 1.45 - 1.85j
+    shape = "round,pad=0,rounding_size=0.15"
+    ax.add_patch(FancyBboxPatch((corner.real, corner.imag), 2.9, 3.3, shape, fc=CARD, ec="none"))
+    for link, heading, exits, lane in approaches[["link", "heading", "exits", "lane"]].to_numpy():
+        for way, lanes in [(-heading, lane + 1), *((way, 1) for way in exits)]:
+            sides = np.array([1j * lanes, -1j]) * LANE * 1.1
+            road = centre + way * np.r_[sides, sides[::-1] + 1.02]
+            ax.add_patch(Polygon(_xy(road), fc=ROAD, ec="none", zorder=1.5))
+        entry = centre - heading * (1 + 1j * LANE * (lane + 0.5))
+        if link in green:
+            for way in exits:
+                _movement(ax, entry, heading, centre + way * (1 - 0.5j * LANE), way, link)
+            if not len(exits):  # its trips end here
+                _movement(ax, entry, heading, entry + heading, heading, link)
+        else:
+            bar = entry + heading * (0.42 + 0.42j * LANE * np.array([1, -1]))
+            ax.plot(bar.real, bar.imag, color=GREY, linewidth=1.6, solid_capstyle="butt")
+        if len(link) <= 3:
+            style = {"color": GO, "weight": "bold"} if link in green else {"color": GREY}
+            Lettering(ax, entry - 0.22 * heading, link, 0.22, **style)
+    caption = f"Stage {short(stage, 8)}: {', '.join(green) or 'no traffic'}"
+    height = min(0.23, max(4.6 / len(caption), 0.13))
+    Lettering(ax, centre - 1.6j, short(caption, 36), height)
+
+
+def _movement(
+    ax: Axes, entry: complex, heading: complex, tip: complex, way: complex, link: str
+) -> None:
+    """A curved arrow from a stop line to an exit."""
+    neck = tip - 0.22 * way
+    curve = _xy(np.array([entry, entry + 0.75 * heading, neck - 0.55 * way, neck + 0.02 * way]))
+    path = Path(curve, [Path.MOVETO, *[Path.CURVE4] * 3])
+    ax.add_patch(PathPatch(path, fc="none", ec=GO, linewidth=1.6, zorder=3, gid=link))
+    point = np.array([tip, neck + 0.1j * way, neck - 0.1j * way])
+    ax.add_patch(Polygon(_xy(point), fc=GO, ec="none", zorder=3))
+
+
+def _xy(points: np.ndarray) -> np.ndarray:
+    return np.column_stack([points.real, points.imag])

@@ -1,0 +1,131 @@
+"""Sliders for a notebook: change α, μ or a junction's greens, and watch the map recolour."""
+
+import math
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from reservecap import paper
+from reservecap.api import assign
+from reservecap.errors import ConvergenceError, InputError
+from reservecap.network import Network
+from reservecap.plots import network_map
+from reservecap.plots.style import known, png, sheet
+from reservecap.plots.timing import timings
+from reservecap.results import Result
+from reservecap.settings import per_second
+
+if TYPE_CHECKING:
+    from ipywidgets import VBox
+
+__all__ = ["explore", "what_if"]
+
+ALPHAS = ("1/h", "3/h", "10/h", "0.3/min", "1/min", "3/min", "0.1/s", "0.3/s", "1/s")
+
+
+def what_if(
+    network: Network,
+    mu: float = 1.0,
+    alpha: str | None = None,
+    greens: Mapping[str, Sequence[float]] | None = None,
+) -> Result:
+    """The equilibrium at `mu`, with another α or other greens: `greens={"3": [72, 38]}`."""
+    changes: dict[str, Any] = {} if alpha is None else {"alpha": alpha}
+    if greens:
+        plan = timings(network)[["junction", "stage", "green"]]
+        if plan.empty:
+            raise InputError("There is no plan whose greens could change. Add plan.csv.")
+        junctions = known("junction", greens, plan["junction"])
+        for junction, seconds in zip(junctions, greens.values(), strict=True):
+            rows = plan["junction"] == junction
+            if len(seconds) != rows.sum():
+                raise InputError(
+                    f"Junction {junction} has {rows.sum()} stages. Give a green for each."
+                )
+            plan.loc[rows, "green"] = list(seconds)
+        changes["plan"] = plan
+    return assign(network.replace(**changes) if changes else network, mu)
+
+
+def explore(network: Network | None = None, junction: str | None = None) -> "VBox":
+    """Sliders over `what_if`, on the paper's network unless another is given.
+
+    The greens shown first are those of `junction`. Changed greens stay as you pick another.
+    """
+    try:
+        import ipywidgets as w
+    except ModuleNotFoundError:
+        raise ModuleNotFoundError("The sliders need ipywidgets: pip install ipywidgets") from None
+    roads = paper.network() if network is None else network
+    plan, own = assign(roads).plan, roads.settings.alpha
+    names = list(plan["junction"].unique())
+    first = known("junction", names[:1] if junction is None else [junction], names)
+
+    common = {"continuous_update": False, "style": {"description_width": "7em"}}
+    alphas = sorted({per_second(text): text for text in (*ALPHAS, own)}.items())
+    alpha = w.SelectionSlider(
+        options=[text for _, text in alphas], value=own, description="α", **common
+    )
+    mu = w.FloatSlider(1.0, min=0.05, max=2.0, step=0.01, description="μ (× demand)", **common)
+    menu = w.Dropdown(options=names, description="junction", style=common["style"])
+    greens, picture, words = w.VBox(), w.Image(layout={"max_width": "100%"}), w.HTML()
+    words.add_class("mathjax_ignore").add_class("tex2jax_ignore")
+    sliders: dict[str, list[Any]] = {}
+
+    def redraw(_: Any = None) -> None:
+        chosen = {name: [slider.value for slider in row] for name, row in sliders.items()}
+        try:
+            result = what_if(roads, mu.value, alpha.value, chosen)
+        except (InputError, ConvergenceError) as error:
+            words.value, picture.layout.visibility = f"<b>{escape(str(error))}</b>", "hidden"
+            return
+        words.value, picture.layout.visibility = _verdict(result), "visible"
+        picture.value = _picture(result)
+
+    def pick(_: Any = None) -> None:
+        if menu.value not in sliders:
+            sliders[menu.value] = [
+                w.FloatSlider(
+                    stage.green,
+                    min=math.floor(min(stage.min_green, stage.green)) or stage.green,
+                    max=max(roads.settings.max_cycle, stage.green),
+                    step=1,
+                    readout_format=".4~g",
+                    description=f"green {order} (s)",
+                    **common,
+                )
+                for order, stage in enumerate(plan[plan["junction"] == menu.value].itertuples(), 1)
+            ]
+            for slider in sliders[menu.value]:
+                slider.observe(redraw, "value")
+        greens.children = sliders[menu.value]
+
+    controls = [w.VBox([alpha, mu])]
+    if names:
+        menu.value = first[0]
+        pick()
+        menu.observe(pick, "value")
+        controls.append(w.VBox([menu, greens]))
+    alpha.observe(redraw, "value")
+    mu.observe(redraw, "value")
+    redraw()
+
+    class Explorer(w.VBox):
+        def __repr__(self) -> str:  # what a saved notebook keeps, so the same on every machine
+            return "Sliders for α, μ and the greens. Run this cell to use them."
+
+    return Explorer([w.HBox(controls, layout={"flex_flow": "row wrap"}), words, picture])
+
+
+def _verdict(result: Result) -> str:
+    """The result in a sentence, with any rule that its plan breaks, as HTML."""
+    state = result._state
+    faults = "; ".join(state.model.signals.faults(state.greens))
+    warning = f" <b>This plan is not legal: {escape(faults)}.</b>" if faults else ""
+    return f"{escape(result.summary)} Residual {result.residual:.0e} veh/h.{warning}"
+
+
+def _picture(result: Result) -> bytes:
+    figure = sheet(7.5, 6)
+    network_map(result, figure.subplots())
+    return png(figure, dpi=100)
