@@ -23,6 +23,7 @@ from reservecap.sensitivity import delay_gradient, usage_gradient
 # The variables are log μ, each cycle's log, and for each stage log(1 + weight), by which the
 # cycle is shared out; so a box holds exactly the legal plans. These scales even out curvature.
 MU_SCALE, CYCLE_SCALE, WEIGHT_SCALE = 10.0, 0.3, 8.0
+MU_REACH = 1.2  # by which log μ may move in one round, so no line search asks for absurd demand
 
 
 class Round(NamedTuple):
@@ -36,17 +37,11 @@ class Climb:
 
     def __init__(self, start: Equilibrium, stop: Event, hold_mu: bool = False) -> None:
         self.model, self.stop = start.model, stop
-        self.signals = signals = start.model.signals
+        self.signals = start.model.signals
         # Capacity is enforced at these parts of μ; all but the first guard against a hump.
         self.levels, self.states, self.prices = [1.0], [start], [np.zeros(len(start.flow))]
         self._today, self._by_green = start, np.zeros(len(start.greens))
-        low, high = signals.cycle_range()
-        mu, stages = MU_SCALE * np.log(start.mu), np.ones(len(start.greens))
-        reach = 0.0 if hold_mu else 6 * MU_SCALE
-        self._bounds = Bounds(
-            np.r_[mu - reach, CYCLE_SCALE * np.log(low), 0 * stages],
-            np.r_[mu + reach, CYCLE_SCALE * np.log(high.clip(low)), 6 * stages],
-        )
+        self._reach = 0.0 if hold_mu else MU_REACH * MU_SCALE
 
     @property
     def state(self) -> Equilibrium:
@@ -75,13 +70,14 @@ class Climb:
         for step in rounds:
             if self.stop.is_set():
                 break
+            start, bounds = self._variables()
             at = minimize(
                 self._evaluate,
-                self._variables(),
+                start,
                 args=(step,),
                 jac=True,
                 method="L-BFGS-B",
-                bounds=self._bounds,
+                bounds=bounds,
                 callback=self._check_stop,
                 options={"maxiter": step.iterations, "ftol": 1e-13, "gtol": 1e-7, "maxcor": 20},
             ).x
@@ -95,7 +91,7 @@ class Climb:
                 break
         return self
 
-    def _variables(self) -> NDArray:
+    def _variables(self) -> tuple[NDArray, Bounds]:
         signals, greens = self.signals, self.state.greens
         cycles = np.zeros(signals.group.max() + 1)
         cycles[signals.group] = signals.cycles(greens)
@@ -109,7 +105,12 @@ class Climb:
         at = np.r_[
             MU_SCALE * np.log(self.state.mu), CYCLE_SCALE * np.log(cycles), np.log1p(weights)
         ]
-        return at.clip(self._bounds.lb, self._bounds.ub)
+        low, high = signals.cycle_range()
+        bounds = Bounds(
+            np.r_[at[0] - self._reach, CYCLE_SCALE * np.log(low), 0 * weights],
+            np.r_[at[0] + self._reach, CYCLE_SCALE * np.log(high.clip(low)), 0 * weights + 6],
+        )
+        return at.clip(bounds.lb, bounds.ub), bounds
 
     def _check_stop(self, intermediate_result: Any) -> None:
         if self.stop.is_set():
@@ -158,4 +159,5 @@ class Climb:
     def _solve(self, greens: NDArray, mu: float, near: Equilibrium, accuracy: float) -> Equilibrium:
         start = near.flow * (mu / near.mu)
         state = attempt(self.model, greens, mu, start, max(1e-7, 1e3 * accuracy**2))
-        return state if state.converged else solve(self.model, greens, mu)
+        # A trial point that will not converge only misleads one step; every answer is solved again.
+        return state if state.converged else attempt(self.model, greens, mu)

@@ -3,14 +3,18 @@
 from threading import Event
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reservecap.climb import Climb, Round
 from reservecap.equilibrium import Equilibrium, solve
+from reservecap.linktime import link_times
 from reservecap.progress import bar
-from reservecap.reserve import reserve
-from reservecap.whole import whole_seconds
+from reservecap.reserve import overflow, reserve
+from reservecap.sensitivity import delay_gradient
+from reservecap.whole import nearby_greens, whole_seconds
 
 ROUNDS = [Round(stiffness, 100, 1.0) for stiffness in (3, 10, 30, 100, 300, 1e3, 1e3, 3e3, 3e3)]
+TRIALS = 6  # of a junction's most promising whole-second moves, that are solved in full
 
 
 def base_delay(state: Equilibrium) -> float:
@@ -36,7 +40,50 @@ def least_delay(safe: Equilibrium, mu: float, whole: bool, stop: Event) -> Equil
             found.append(state)
         if state.mu >= mu or aim == safe.mu or stop.is_set():
             break
-    return min(found, key=base_delay)
+    best = min(found, key=base_delay)
+    return _polished(best, mu, stop) if whole else best
+
+
+def _polished(start: Equilibrium, mu: float, stop: Event) -> Equilibrium:
+    """Let junctions in turn make whole-second moves that lower delay and still carry `mu`."""
+    model = start.model
+    full, today = (solve(model, start.greens, level, start) for level in (mu, 1.0))
+    for _ in range(8):
+        before, worth = today, delay_gradient(today, 1e-4).time
+        for junction in range(len(model.signals.junctions)):
+            for greens in [] if stop.is_set() else _promising(junction, full, today, worth):
+                if overflow(trial := solve(model, greens, mu, full)).max() > 0:
+                    continue
+                if (lower := solve(model, greens, 1.0, today)).delay < today.delay:
+                    full, today = trial, lower
+                    break
+        if today.delay > before.delay * (1 - 1e-4):
+            break
+    end = reserve(model, today.greens)
+    return end if end.mu >= mu else start
+
+
+def _promising(junction: int, full: Equilibrium, today: Equilibrium, worth: NDArray) -> NDArray:
+    """The junction's moves that nearly fit the flows of `full`, best first by link times' worth."""
+    signals = today.model.signals.in_whole_seconds()
+    stages = slice(*signals.first[junction : junction + 2])
+    own = np.flatnonzero(signals.link_junction == junction)
+    options = np.unique(nearby_greens(signals, junction, today.greens), axis=0)
+    cycle = options.sum(1, keepdims=True) + signals.intergreen[stages].sum()
+    links = np.tile(today.links[own], (len(options), 1))
+    links["cycle"] = cycle
+    links["share"] = (options @ signals.served_by[stages][:, own] + signals.overlap[own]) / cycle
+    time = link_times(links.ravel(), np.tile(today.flow[own], len(options)))[0]
+    change = (time.reshape(links.shape) - today.time[own]) @ worth[own]
+    usage = (full.usage[own] * full.links["share"][own] / links["share"]).max(1, initial=0)
+    # Drivers may make a move fit that is slightly too tight; try some of those, and some safe ones.
+    order = np.argsort(change, kind="stable")
+    order = order[change[order] < -1e-9]
+    tight, safe = (order[usage[order] <= most][: TRIALS // 2] for most in (1.01, 1))
+    chosen = order[np.isin(order, np.r_[tight, safe])]
+    plans = np.tile(today.greens, (len(chosen), 1))
+    plans[:, stages] = options[chosen]
+    return plans
 
 
 def frontier(

@@ -30,7 +30,7 @@ def worth(state: Equilibrium, priced: Priced, ids: pd.Series) -> tuple[pd.DataFr
     top, prices = priced[0][0], sum(prices for _, prices in priced)
     slopes = [usage_gradient(*level) for level in priced]
     scale = -top.mu / sum(s.mu * level.mu for s, (level, _) in zip(slopes, priced, strict=True))
-    green, cycle, saturation_flow, _ = (
+    green, cycle, saturation_flow, *_ = (
         scale * sum(part) for part in list(zip(*slopes, strict=True))[1:]
     )
 

@@ -102,12 +102,15 @@ def improvise(memory: NDArray, draws: NDArray, tuning: Tuning, remember: bool) -
 
 @kernel
 def _excess(links: NDArray, flow: NDArray, scale: float, max_saturation: float) -> float:
-    """Σ max(x − C, 0) for the flows x = scale·flow."""
+    """Σ max(x − C, 0) for the flows x = scale·flow.
+
+    It is rounded to the solver's tolerance, so that rounding error does not decide a tie.
+    """
     total = 0.0
     for a in range(len(links)):
         limit = max_saturation * links[a].saturation_flow * links[a].share
         total += max(scale * flow[a] - limit, 0.0)
-    return total
+    return np.rint(total / TOLERANCE) * TOLERANCE
 
 
 def _captive_flows(model: Model) -> NDArray:

@@ -91,6 +91,12 @@ class Model:
             serves.data,
         )
 
+    @property
+    def has_capacities(self) -> bool:
+        """Whether a link has a real limit: some published networks give every link capacity 1."""
+        flows = self.links["saturation_flow"]
+        return bool((flows[np.isfinite(flows)] != 1).any())
+
     def timed(self, greens: NDArray) -> NDArray:
         """The links under a plan."""
         links = self.links.copy()

@@ -64,7 +64,7 @@ def _crossing(low: Equilibrium, high: Equilibrium) -> Equilibrium:
 
 
 def reserve_with_all_routes(model: Model, greens: NDArray) -> Equilibrium:
-    """`reserve`, with routes generated at the answer and the answer found again till none is new."""
+    """`reserve`, with routes generated at the answer, again and again until none is new."""
     while True:
         state = reserve(model, greens)
         if (grown := with_all_routes(state).checked().model) is model:
@@ -74,10 +74,9 @@ def reserve_with_all_routes(model: Model, greens: NDArray) -> Equilibrium:
 
 def require_limits(model: Model) -> None:
     """Refuse a network whose saturation flows cannot give a reserve capacity."""
-    flows = model.links["saturation_flow"]
-    if not np.isfinite(flows).any():
+    if not np.isfinite(model.links["saturation_flow"]).any():
         raise _unlimited()
-    if (flows[np.isfinite(flows)] == 1).all():
+    if not model.has_capacities:
         raise InputError(
             "Every link has capacity 1, a placeholder that only scales its time function, so a "
             "reserve capacity would mean nothing. Give real capacities in veh/h, or use assign."

@@ -28,6 +28,7 @@ class Gradient(NamedTuple):
     cycle: NDArray  # of each junction, the greens held: a second more of intergreen
     saturation_flow: NDArray  # of each link
     plan: NDArray  # by each green, which lengthens its cycle as well
+    time: NDArray  # by a second added to each link
 
 
 def _settle(state: Equilibrium, push: NDArray, accuracy: float) -> NDArray:
@@ -75,6 +76,7 @@ def gradient(
         cycle=cycle,
         saturation_flow=by_saturation + by_log_capacity / links["saturation_flow"],
         plan=green + cycle[signals.junction],
+        time=by_time - deterred,
     )
 
 

@@ -94,7 +94,7 @@ def whole_seconds(ideal: Equilibrium, stop: Event, enough: float = np.inf) -> Eq
     return _untangle(best, plain, min(enough, best.mu * (1 - GAIN)), signals)
 
 
-def _moves(signals: Signals, junction: int, greens: NDArray) -> NDArray:
+def nearby_greens(signals: Signals, junction: int, greens: NDArray) -> NDArray:
     """A junction's legal greens nearby: another cycle, then a second added, taken or passed on."""
     stages = slice(*signals.first[junction : junction + 2])
     now, group = greens[stages], signals.group[junction]
@@ -116,7 +116,7 @@ def _take_turns(linear: Linear, signals: Signals, start: NDArray) -> list[NDArra
     """Plans to try, boldest first, from each junction in turn lowering a soft maximum of excess."""
     greens, path = start.copy(), []
     excess = linear.excess + linear.slopes @ (greens - linear.state.greens)
-    moves = [_moves(signals, j, start) for j in range(len(signals.junctions))]
+    moves = [nearby_greens(signals, j, start) for j in range(len(signals.junctions))]
     for sharpness in (300, 1000, 1000, 3000):
         for j, options in enumerate(moves):
             stages = slice(*signals.first[j : j + 2])

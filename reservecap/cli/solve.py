@@ -126,11 +126,9 @@ def _deliver(result: "rc.Result", args: Namespace) -> bool:
     if args.json:
         print(result.to_json())
     else:
-        routes = len(result._state.route_flow)
+        alpha, routes = result.network.settings.alpha, len(result._state.route_flow)
         print(result.summary)
-        print(
-            f"α = {result.network.settings.alpha}, {routes:,} routes, residual {result.residual:.1e} veh/h."
-        )
+        print(f"α = {alpha}, {routes:,} routes, residual {result.residual:.1e} veh/h.")
     return not args.json
 
 
