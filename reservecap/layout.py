@@ -15,6 +15,7 @@ from reservecap.table import Table
 UNIT = re.compile(r" ?[(\[](?:s|secs?|seconds|veh/hr?|pcu/hr?|vph)[)\]]$")
 # The Turkish İ and ı, also as Windows-1252 shows them, are what a change of case makes of i.
 DOTLESS = str.maketrans("İıÝý", "iiii")
+ORIGINS = re.compile(r"(?:origins?|from)(?![a-z])")
 TOTAL = re.compile(r"(?:^|_)(?:totals?|sum|all|toplam[a-z]*|σ)(?:_|$)")
 
 
@@ -40,6 +41,12 @@ def _cases(text: str) -> set[str]:
     return {text.upper(), text.lower(), text.title()}
 
 
+def heads_origins(cell: object, nodes: Collection[str]) -> bool:
+    """Whether a header cell of a matrix says that the origins are below it."""
+    key = title_key(cell)
+    return bool(ORIGINS.match(key)) and not TOTAL.search(key) and not names_node(cell, nodes)
+
+
 def from_frame(name: str, frame: Any, nodes: Collection[str] = ()) -> Table:
     """The table in a DataFrame. Messages name its rows by their index."""
     if frame is None:
@@ -62,7 +69,8 @@ def from_frame(name: str, frame: Any, nodes: Collection[str] = ()) -> Table:
             return Table.unreadable(name, name)
         if any(names_node(title, nodes) for title in header):
             indexed = len(header) == len(keys) and not isinstance(frame.index, pd.RangeIndex)
-            if indexed or names_node(header[0], nodes):
+            headed = any(heads_origins(title, nodes) for title in header)
+            if not headed and (indexed or names_node(header[0], nodes)):
                 header, columns = [frame.index.name, *header], [rows, *columns]
             return from_matrix(name, header, columns, rows, nodes)
     return from_columns(name, name, header, columns, rows)
@@ -111,7 +119,23 @@ def from_matrix(
     rows: Sequence[Any],
     nodes: Collection[str],
 ) -> Table:
-    """Demand from a matrix, whose first column holds origins and whose header destinations."""
+    """Demand from a matrix, whose header holds the destinations and one column the origins."""
+    first = next((j for j in range(1, len(header)) if names_node(header[j], nodes)), 1)
+    at, *rivals = (
+        [j for j, title in enumerate(header) if heads_origins(title, nodes)][:1]
+        or [j for j in range(first) if _mostly_nodes(columns[j], nodes)]
+        or [0]
+    )
+    if rivals:
+        problem = (
+            f"{source}: the columns {shown(header[at])} and {shown(header[rivals[0]])} of the "
+            "matrix both hold nodes. Write 'origin' above the one that holds the origins."
+        )
+        return Table.unreadable("demand", source, problem)
+    # Row numbers or names may stand before the origins, unless destinations do.
+    margin = 0 if any(names_node(title, nodes) for title in header[:at]) else at
+    notes = [f"{source}: what stands left of the origins is left out."] * (margin > 0)
+    header, columns = ([row[at], *row[margin:at], *row[at + 1 :]] for row in (header, columns))
     if re.match(r"(?:dest[a-z]*|to|d)(?![a-z])", title_key(header[0])):
         problem = (
             f"{source}: the corner of the matrix says {shown(header[0])}, but origins must run "
@@ -139,9 +163,15 @@ def from_matrix(
                 destination = fits[0] if len(fits) == 1 else destination
             found += [(f"{rows[i]}, {place}", origins[i], destination, column[i]) for i in filled]
     places, *values = zip(*found, strict=True) if found else [()] * 4
-    notes = [f"{source}: {shown(label)} is taken for totals, and left out." for label in totals[:2]]
+    notes += [
+        f"{source}: {shown(label)} is taken for totals, and left out." for label in totals[:2]
+    ]
     cells = dict(zip(NEEDED["demand"], values, strict=True))
     return Table("demand", source, places, cells, notes=tuple(notes))
+
+
+def _mostly_nodes(column: Sequence[Any], nodes: Collection[str]) -> bool:
+    return sum(names_node(cell, nodes) for cell in column) > len(column) / 2
 
 
 def _no_trips(cell: object) -> bool:

@@ -127,7 +127,8 @@ def to_id(value: object) -> str:
             raise BadCell(f"is the spreadsheet error {text}. Type the id there.")
         if not text.isprintable() and CONTROL.search(text):
             raise BadCell(f"is {shown(text)}, with a line break or control character. Retype it.")
-        return text if text.isascii() else unicodedata.normalize("NFC", text)
+        # Ids that look alike are alike, however an accent or a space was typed.
+        return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
     if is_blank(value):
         return ""
     if isinstance(value, Integral) and not isinstance(value, bool):

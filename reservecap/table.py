@@ -43,6 +43,12 @@ class Table:
         """Each row's values in some columns."""
         return list(zip(*(self.cells[title] for title in titles), strict=True))
 
+    def only(self, kept: Any) -> "Table":
+        """The rows of a typed table where `kept` is true."""
+        found = np.flatnonzero(kept).tolist()
+        cells = {title: column[found] for title, column in self.cells.items()}
+        return replace(self, rows=[self.rows[i] for i in found], cells=cells)
+
     def say(self, wrong: Any, message: Callable[[int], str]) -> list[str]:
         """A message for each of the first few rows where `wrong` is true, then a count."""
         found = np.flatnonzero(wrong).tolist()

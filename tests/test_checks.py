@@ -67,6 +67,8 @@ FAULTS = [
     (edited("nodes", 1, "x", None), "only one of x and y"),
     (edited("routes", 1, "links", "1 9 3"), "link '9' is not in"),
     (edited("routes", 4, "links", "9"), "link '9' is not in"),
+    (edited("routes", 1, "links", "1-3"), "Put spaces between the links"),
+    (edited("links", 5, "link", "5 a"), "stands in double quotes"),
     (edited("routes", 1, "links", "3"), "starts at node '1', not at its origin 'West'"),
     (edited("routes", 1, "links", "1"), "ends at node '1', not at its destination 'Ost'"),
     (edited("routes", 2, "links", "1 5"), "broken from link '1' to '5'"),
@@ -118,6 +120,17 @@ def test_check_lists_all_problems_with_file_and_row(tmp_path, capsys):
         "stages.csv, row 3",
         "routes.csv, row 3",
     ]
+
+
+@pytest.mark.parametrize("routes", [edited("routes", 1, "links", "1"), {"routes": None}])
+def test_one_problem_neither_hides_nor_invents_another(routes):
+    faults = plus("links", ["5", "Ost", "7", 5, 900]) | plus("turns", ["1", "9"])
+    faults |= edited("nodes", 1, "node", "Nord") | edited("stages", 1, "link", "9")
+    faults |= edited("plan", 1, "min_green", 100) | plus("demand", ["7", "West", 5]) | routes
+    expected = ["'5' is already", "to_link '9'", "'Nord'", "link '9'", "needs 129 s"]
+    expected += ["not at its destination"] * bool(routes["routes"]) + ["'7' to 'West' has demand"]
+    found = refusal(crossing, **faults).splitlines()[1:]
+    assert all(text in line for text, line in zip(expected, found, strict=True))
 
 
 def test_a_long_list_is_cut_short():

@@ -113,6 +113,12 @@ def test_a_new_table_may_not_join_the_input_folder(tmp_path):
     assert "is a file, not a folder" in refusal(write_files, tmp_path / "links.csv" / "x", files)
 
 
+def test_results_do_not_replace_another_networks_tables(tmp_path, capsys):
+    before = contents(write_folder(tmp_path))
+    status, _, err = run(capsys, "assign", "allsop_charlesworth", "--out", tmp_path)
+    assert status == 2 and "holds a network" in err and contents(tmp_path) == before
+
+
 def test_a_full_disk_changes_nothing(tmp_path, monkeypatch):
     write_files(tmp_path, {"a": "old"})
     room = iter([True, False])

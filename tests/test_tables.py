@@ -61,6 +61,9 @@ def test_each_table_reads_the_same_in_each_form(tmp_path, form):
         "Table 1\nVersion;1\nO/D;7,0;West;OST\nSüd;1200;--;-\nWest;100;--;600,5\n",
         ",Destination\nOrigin,7,Ost,Origin totals,Remark\nWest,100,600.5,700.5,counted\n"
         "Süd,1200,0,1200,\nDestination totals,1300,600.5,1900.5,\n",
+        "7,Origin,Ost\n100,West,600.5\n1200,Süd,\n",
+        "No,From,7,Ost\n1,West,100,600.5\n7,Süd,1200,\n",
+        ",,Destination\n,,7,Ost\nOrigin,West,100,600.5\n,Süd,1200,\n",
     ],
 )
 def test_demand_as_a_matrix(tmp_path, matrix):
@@ -82,6 +85,7 @@ def test_the_papers_demand_as_a_shuffled_matrix(tmp_path, paper):
         (",Osst,7\nWest,600,100\n", "'Osst' is not in links.csv. Did you mean 'Ost'?"),
         (",Ost,7\nWest,600,100,50\n", "row 2"),
         ("destination,West,Süd\n7,100,1200\n", "origins must run down"),
+        ("No,O/D,Ost\n1,West,600\n", "'No' and 'O/D' of the matrix both hold nodes"),
         ("West,Ost,600\nWest,7,1\n", "has no header"),
     ],
 )
@@ -109,7 +113,19 @@ def test_a_number_with_two_readings_needs_the_setting(tmp_path, separator, text,
     [("90,5", [1800, 90.5]), ("90.5", [1.8, 90.5]), ("1.234,5", [1800, 1234.5])],
 )
 def test_the_tables_other_numbers_decide(tmp_path, other, expected):
-    assert demand_of(tmp_path, "1.800", other)[0] == expected
+    values, notes = demand_of(tmp_path, "1.800", other)
+    assert values == expected
+    assert f"'1.800' is read as {expected[0]:g}" in notes[0]
+    mark = "comma" if "," in other else "point"
+    assert f"--decimal {mark}" in notes[0]
+    assert demand_of(tmp_path, "1.800", other, decimal=mark) == (expected, ())
+
+
+def test_an_id_with_two_readings_needs_the_setting(tmp_path):
+    write_folder(tmp_path, **edited("links", 5, "link", "5.000"), routes=None)
+    assert "row 6: link is '5.000', which may mean 5 or 5000" in refusal(rc.load, tmp_path)
+    assert rc.load(tmp_path, decimal="point").links["link"][4] == "5"
+    assert rc.load(tmp_path, decimal="comma").links["link"][4] == "5000"
 
 
 def test_a_setting_that_the_table_contradicts_is_refused(tmp_path):
@@ -149,6 +165,11 @@ def test_a_guessed_code_page_is_stated_and_unicode_needs_none(tmp_path):
     assert_same(rc.load(tmp_path, encoding="cp1254"), crossing())
 
 
+def test_a_no_break_space_in_an_id_is_a_space(tmp_path):
+    files = renamed("Süd Tor", "utf-8") | {"links": renamed("Süd\xa0Tor", "utf-8")["links"]}
+    assert rc.load(write_folder(tmp_path, **files)).links["from_node"][1] == "Süd Tor"
+
+
 def test_ids_are_text(tmp_path):
     names = ["01", "1", "NA", "1e3", "1.10"]
     rows = [[name, *row[1:]] for name, row in zip(["link", *names], CROSSING["links"], strict=True)]
@@ -182,7 +203,12 @@ def test_what_is_passed_over_is_noted(tmp_path):
     links = as_text(CROSSING["links"]).replace("Ost,0,", "Ost,0")
     write_folder(tmp_path, links=links, **edited("plan", 1, "min_gren", 9))
     (tmp_path / "turns.csv").rename(tmp_path / "turn.csv")
+    header, first, *others = CROSSING["demand"]
+    (tmp_path / "demand.csv").write_bytes(as_text([first, header, *others]).encode())
+    (tmp_path / "settings.toml").touch()
     notes = "\n".join(rc.load(tmp_path).notes)
+    assert "demand.csv, row 1: this is above the header" in notes
+    assert "settings.toml sets nothing" in notes
     assert "'turn.csv' is not read" in notes
     assert "If 'min_gren' is meant" in notes
     assert "links.csv, row 4: it has fewer cells" in notes

@@ -59,20 +59,29 @@ def test_a_small_network(tmp_path):
         lambda text: text.replace("\t;", ";"),
         lambda text: text.replace("\t", "  "),
         lambda text: text.replace("\t1800\t1\t", "\t1800\t\t"),
+        lambda text: text.replace("\t2\t0\t0\t1\t;", "\t2\t0\t0\t\t;"),
         lambda text: text.replace("<END OF METADATA>", "").lower(),
     ],
-    ids=["crlf", "no semicolons", "touching", "spaces", "empty length", "lower case"],
+    ids=["crlf", "no semicolons", "touching", "spaces", "empty length", "empty type", "lower case"],
 )
 def test_quirks_change_nothing(tmp_path, change):
     expected = rc.load(write(tmp_path))
     assert_same(rc.load(write(tmp_path, change(NET), change(TRIPS), change(NODES))), expected)
 
 
-@pytest.mark.parametrize("row", ["1200\t1\tInf", "0\t1\t1.5", "1200\t1\t"])
+@pytest.mark.parametrize("row", ["1200\t1\tInf", "0\t1\t1.5", "0\t1\t"])
 def test_a_closed_link_is_left_out_with_a_note(tmp_path, row):
     network = rc.load(write(tmp_path, NET.replace("1200\t1\t1.5", row)))
     assert "3_4_2" not in network.links["link"].tolist()
     assert "row 10" in network.notes[1] and "left out" in network.notes[1]
+
+
+@pytest.mark.parametrize("time", ["inf", ""])
+def test_a_connector_of_no_length_and_no_finite_time_keeps_its_zone(tmp_path, time):
+    expected = rc.load(write(tmp_path))
+    network = rc.load(write(tmp_path, NET.replace("9000\t1\t0\t", f"9000\t0.0\t{time}\t")))
+    assert_same(network, expected)
+    assert "row 8" in network.notes[1] and "taken as 0" in network.notes[1]
 
 
 def test_without_first_thru_node_every_node_may_be_passed(tmp_path):
@@ -104,6 +113,7 @@ def test_an_unknown_time_unit_is_refused(tmp_path, unit):
         ({"net": NET.replace("1800", "many")}, "row 9: capacity is 'many'"),
         ({"net": NET.replace("1800", "1 800")}, "row 9: it has 11 fields"),
         ({"net": NET.replace("\t1800", "")}, "row 9: it has 9 fields"),
+        ({"net": NET.replace("1\t1.5", "1\t")}, "row 10: free flow time is ''"),
         ({"net": NET.replace("1800", "-5")}, "row 9: saturation_flow is -5"),
         ({"trips": TRIPS.replace("2 :   1000", "2 1000")}, "row 5: '2 1000.5;' is not understood"),
         ({"trips": TRIPS.replace("Origin \t1", "")}, "row 5"),

@@ -1,8 +1,8 @@
 """Checks across the tables of a network. Each gives messages that name file, row and remedy.
 
 `tables` finds ids that are repeated or unknown, `timing` signal rules that cannot hold, `routing`
-broken routes and pairs with none, and `doubts` what is legal but probably not meant. A check is
-skipped only where an earlier problem leaves it nothing sound to work on.
+broken routes and pairs with none, and `doubts` what is legal but probably not meant. The later
+checks work round the rows that the first finds wrong, so that one run lists as much as it can.
 """
 
 from reservecap.checks import doubts, routing, tables, timing
@@ -22,28 +22,19 @@ def review(
     links, demand, stages, plan, turns, nodes, routes = parts.values()
     problems = [problem for table in parts.values() for problem in table.problems]
 
-    roads = [*tables.links(links), *tables.turns(turns, links), *tables.nodes(nodes, links)]
-    problems += [*roads, *tables.demand(demand, links)]
-    signalling = [*tables.stages(stages, links), *tables.plan(plan, stages)]
-    problems += signalling
+    problems += [*tables.links(links), *tables.turns(turns, links), *tables.nodes(nodes, links)]
+    problems += tables.demand(demand, links)
+    problems += [*tables.stages(stages, links), *tables.plan(plan, stages)]
 
-    signals = None
     home = "settings.toml" if links.source.lower().endswith(".csv") else "settings"
-    linked = _has_ids(links, "link") and len(set(links["link"])) == len(links)
-    if settings and linked and not (signalling or stages.problems or plan.problems):
-        signals = Signals.build(links.frame, stages.frame, plan.frame, settings)
-        problems += timing.bounds(signals, plan, home) + timing.overlaps(signals, stages)
-
-    sound = _has_ids(links, "link", "from_node", "to_node") and not (roads or turns.problems)
-    if sound and not routed:
+    if settings and plan.readable:
+        problems += timing.check(links, stages, plan, settings, home)
+    if not routed:
         problems += routing.check(links, demand, turns, nodes, routes)
 
-    if problems or settings is None or signals is None:
+    if problems or settings is None:
         return problems, []
+    signals = Signals.build(links.frame, stages.frame, plan.frame, settings)
     notes = [note for table in parts.values() for note in table.notes]
     notes += doubts.notes(links, demand, stages, plan, signals)
     return [], [*notes, *doubts.setting_units(settings, home)]
-
-
-def _has_ids(table: Table, *titles: str) -> bool:
-    return len(table) > 0 and all((table[title] != "").all() for title in titles)

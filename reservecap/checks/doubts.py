@@ -25,6 +25,7 @@ def notes(
 
     controlled = set(links["to_node"][signalled])
     missed = np.array([node in controlled for node in links["to_node"]]) & ~signalled
+    missed &= ~np.isnan(links["saturation_flow"])  # a link with no limit has no stop line
     if missed.any():
         yield (
             f"{stages.source}: no stage serves {_some('link', links['link'][missed])}, ending at "

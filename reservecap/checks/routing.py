@@ -1,6 +1,8 @@
 """Given routes can be driven, and every pair with demand has a route."""
 
+import re
 from collections import Counter
+from dataclasses import replace
 from itertools import chain, pairwise, repeat
 
 import numpy as np
@@ -19,7 +21,10 @@ CHUNK = 20_000  # routes checked at once, which bounds the memory taken
 
 
 def check(links: Table, demand: Table, turns: Table, nodes: Table, routes: Table) -> list[str]:
-    """The problems of routing over links, turns and nodes that are sound in themselves."""
+    """The problems of routing that would remain if the tables' own were mended."""
+    if not len(links) or any((links[title] == "").any() for title in ("from_node", "to_node")):
+        return []
+    links, turns, unclear = _lenient(links, turns)
     known = node_ids(links)
     pairs = demand.keys("origin", "destination")
     wanted = trips(demand) & np.array([a in known and b in known for a, b in pairs], bool)
@@ -28,7 +33,10 @@ def check(links: Table, demand: Table, turns: Table, nodes: Table, routes: Table
     if not routes.readable:
         return []
     if len(routes):
-        found = _broken(routes, links, turns, nodes)
+        clear = routes
+        if unclear:
+            clear = routes.only([unclear.isdisjoint(split_route(r)) for r in routes["links"]])
+        found = _broken(clear, links, turns, nodes)
         found += repeated(routes, "origin", "destination", "links")
         served = set(routes.keys("origin", "destination"))
         stranded = wanted & np.array([pair not in served for pair in pairs], bool)
@@ -43,6 +51,21 @@ def check(links: Table, demand: Table, turns: Table, nodes: Table, routes: Table
         stranded,
         lambda i: f"{shown(pairs[i][0])} to {shown(pairs[i][1])} has demand but no route{remedy}",
     )
+
+
+def _lenient(links: Table, turns: Table) -> tuple[Table, Table, set[str]]:
+    """Links with ids of their own, the turns that are sound, and the ids that several links share.
+
+    A link with a turn that is wrong may take any turn, so that no route is missed because of it.
+    """
+    unclear = {link for link, count in Counter(links["link"]).items() if count > 1}
+    if unclear:
+        ids = [f"\0{i}" if link in unclear else link for i, link in enumerate(links["link"])]
+        links = replace(links, cells=links.cells | {"link": np.array(ids, object)})
+    start, end = dict(links.keys("link", "from_node")), dict(links.keys("link", "to_node"))
+    pairs = turns.keys("from_link", "to_link")
+    free = {a for a, b in pairs if a not in end or end[a] != start.get(b)}
+    return links, turns.only([a not in free for a, _ in pairs]), unclear
 
 
 def _too_large(links: Table, origins: int) -> list[str]:
@@ -89,7 +112,11 @@ def _broken(routes: Table, links: Table, turns: Table, nodes: Table) -> list[str
         words = split_route(routes["links"][i])
         for word in words:
             if word not in row:
-                return f"link {not_found(word, row, links)}"
+                unknown = f"link {not_found(word, row, links)}"
+                if any(" " in link and word in link.split() for link in row):
+                    return f"{unknown} An id with a space in it stands in double quotes."
+                joined = len(words) == 1 and re.search("[,;>|-]", word)
+                return unknown + " Put spaces between the links of a route." * bool(joined)
         ends = [("origin", "starts", start[row[words[0]]])]
         for title, verb, node in [*ends, ("destination", "ends", end[row[words[-1]]])]:
             if node != routes[title][i]:

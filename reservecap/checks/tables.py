@@ -37,7 +37,7 @@ def repeated(table: Table, *titles: str, remedy: str = "Delete one of the two.")
 
 def not_found(word: str, known: Collection[str], home: Table) -> str:
     """The end of a message about an id that `home` lacks."""
-    hint = nearest(word, known) if len(word) < 60 and len(known) < 100_000 else ""
+    hint = nearest(word, known) if len(word) < 60 and len(known) < 20_000 else ""
     return f"{shown(word)} is not in {home.source}.{hint or ' Correct it, or add it there.'}"
 
 

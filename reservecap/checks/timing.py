@@ -3,13 +3,24 @@
 import numpy as np
 
 from reservecap.schema import shown
+from reservecap.settings import Settings
 from reservecap.signals import SLACK, Signals
 from reservecap.table import LISTED, Table
 
 
-def bounds(signals: Signals, plan: Table, source: str) -> list[str]:
+def check(links: Table, stages: Table, plan: Table, settings: Settings, source: str) -> list[str]:
+    """The problems of the stages that have ids, whichever links they serve."""
+    key = ["junction", "stage"]
+    stages = stages.only((stages["junction"] != "") & (stages["stage"] != ""))
+    signals = Signals.build(
+        links.frame[:0], stages.frame.assign(link=""), plan.frame.drop_duplicates(key), settings
+    )
+    return _bounds(signals, plan, source) + _overlaps(signals, stages)
+
+
+def _bounds(signals: Signals, plan: Table, source: str) -> list[str]:
     """Junctions whose minimum greens and intergreens do not fit in the longest cycle."""
-    needs = signals.cycles(signals.min_green)
+    needs = signals.shortest_cycles
     tight = np.flatnonzero(needs > signals.max_cycle + SLACK)
     overridden = not np.isnan([plan["min_green"], plan["intergreen"]]).all()
     found = [
@@ -24,7 +35,7 @@ def bounds(signals: Signals, plan: Table, source: str) -> list[str]:
     return found
 
 
-def overlaps(signals: Signals, stages: Table) -> list[str]:
+def _overlaps(signals: Signals, stages: Table) -> list[str]:
     """Links that would discharge for longer than the intergreen after their stage."""
     if not stages["overlap"].any():
         return []

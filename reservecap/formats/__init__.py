@@ -8,6 +8,7 @@ from typing import Any
 
 from reservecap.errors import InputError, nearest
 from reservecap.formats import folder, tntp
+from reservecap.formats.cells import MARK_NAMES
 from reservecap.formats.delimited import read_table
 from reservecap.formats.names import part_in
 from reservecap.formats.text import check_encoding
@@ -22,7 +23,7 @@ OPTIONS = {
     "TNTP file": {"encoding", "time_unit"},
     "SUMO file": {"assume"},
 }
-MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+MARKS = {word: mark for mark, name in MARK_NAMES.items() for word in (mark, name)}
 
 
 def load(

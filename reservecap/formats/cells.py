@@ -17,10 +17,13 @@ RISK = r"""'*+[\s"]*+[=+\-@＝＋－＠]"""
 START = re.compile(rf"{RISK}|'*+[0-9]++[.,]0++\Z")
 # 1.800 and 1,800: each is 1800 in some countries and 1.8 in others.
 AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+THOUSAND = re.compile(r"\s*[1-9][0-9]{0,2}[.,]000\s*")  # as an id, 1.000 may be 1 or 1000
+DECIDE = "Give --decimal point or --decimal comma."
+MARK_NAMES = {".": "point", ",": "comma"}
 NUMBERS = {
     mark: re.compile(
-        rf"[+-]?(?:[1-9][0-9]{{0,2}}([ '’{other}])[0-9]{{3}}(?:\1[0-9]{{3}})*|[0-9]+|(?=[{mark}][0-9]))"
-        rf"(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
+        rf"[+-]?(?:[1-9][0-9]{{0,2}}([ '’{other}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
+        rf"|[0-9]+|(?=[{mark}][0-9]))(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?"
     )
     for mark, other in (".,", ",.")
 }
@@ -57,11 +60,17 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
+def two_readings(text: str) -> str:
+    """What an ambiguous number may mean, worded to follow the name of its column."""
+    found = readings(text)
+    return f"is {shown(text)}, which may mean {found['.']:g} or {found[',']:g}"
+
+
 def read_numbers(table: Table, decimal: str | None, commas: bool = False) -> Table:
     """The table with the numbers that are written as text read, whichever their decimal mark.
 
-    A number with two readings follows `decimal`, or else the table's other numbers. `commas`
-    says that commas separate the file's cells, which makes a decimal point likely.
+    A number with two readings follows `decimal`, or else, with a note, the table's other numbers.
+    `commas` says that commas separate the file's cells, which makes a decimal point likely.
     """
     titles = [title for title in table.cells if TABLES[table.name][title].kind is float]
     texts = {cell for title in titles for cell in table[title] if isinstance(cell, str)}
@@ -85,13 +94,21 @@ def read_numbers(table: Table, decimal: str | None, commas: bool = False) -> Tab
             f"{table.source}: the point in {shown(min(unsure))} is read as a decimal point. "
             "If it marks thousands, give --decimal comma.",
         )
+    elif seen and not decimal:
+        # Beside 10.5, a number such as 12.345 raises no doubt, but 1.800 and 1,800 do.
+        odd = sorted(text for text in unsure if seen not in text or text.rstrip().endswith("0"))
+        notes += tuple(
+            f"{table.source}: {shown(text)} is read as {unsure[text][seen]:g}, because the table's "
+            f"other numbers have a decimal {MARK_NAMES[seen]}. If that is right, --decimal "
+            f"{MARK_NAMES[seen]} confirms it; if not, write such numbers with no thousands mark."
+            for text in odd[:1]
+        )
     for text, found in unsure.items():
-        either = f"is {shown(text)}, which may mean {found['.']:g} or {found[',']:g}"
         if not mark:
-            values[text] = BadCell(f"{either}. Give --decimal point or --decimal comma.")
+            values[text] = BadCell(f"{two_readings(text)}. {DECIDE}")
         elif seen and seen != mark:
             values[text] = BadCell(
-                f"{either}, and the table's other numbers disagree with --decimal. "
+                f"{two_readings(text)}, and the table's other numbers disagree with --decimal. "
                 "Write it without a thousands mark, or with a fourth decimal."
             )
         else:
@@ -103,7 +120,7 @@ def read_numbers(table: Table, decimal: str | None, commas: bool = False) -> Tab
     return replace(table, cells=table.cells | cells, notes=notes)
 
 
-def read_ids(table: Table, guessed: bool) -> Table:
+def read_ids(table: Table, guessed: bool, decimal: str | None) -> Table:
     """The table with the ids of a text file read: 1.0 is 1, and a guarding apostrophe goes.
 
     Where the code page was `guessed`, an id that depends on the guess is an error.
@@ -114,6 +131,7 @@ def read_ids(table: Table, guessed: bool) -> Table:
             continue
         read = _route if title == "links" else _id
         ids: dict[str, Any] = {text: read(text.strip()) for text in dict.fromkeys(raw)}
+        ids |= {text: _thousand(text, decimal) for text in ids if THOUSAND.fullmatch(text)}
         if title != "links" and (clash := _lost_fraction(list(ids))):
             notes.append(
                 f"{table.source}: the {title} {shown(clash)} is read as {shown(ids[clash])}. "
@@ -136,6 +154,11 @@ def _id(text: str) -> str:
     return whole[1] if whole else unguard(text)
 
 
+def _thousand(text: str, decimal: str | None) -> str | BadCell:
+    found = {mark: f"{value:.0f}" for mark, value in readings(text).items()}
+    return found[decimal] if decimal else BadCell(f"{two_readings(text)}. {DECIDE}")
+
+
 def _route(text: str) -> str:
     text = unguard(text)
     if ".0" not in text and ",0" not in text:
@@ -145,7 +168,7 @@ def _route(text: str) -> str:
 
 def _lost_fraction(ids: Sequence[str]) -> str | None:
     """An id such as 1.0 among ids such as 1.1, where the 0 may have been meant."""
-    whole = next(filter(WHOLE.fullmatch, ids), None)
+    whole = next((text for text in ids if WHOLE.fullmatch(text) and not THOUSAND.match(text)), None)
     dotted = whole and any(re.fullmatch(r"[0-9]+[.,]0*[1-9][0-9]*", text) for text in ids)
     return whole if dotted else None
 

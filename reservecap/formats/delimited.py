@@ -42,7 +42,7 @@ def read_table(
     if guessed and table.problems and not table.readable:
         problem = f"{source} is not Unicode. If its header is right, give --encoding."
         return replace(table, problems=(*table.problems, problem))
-    return read_numbers(read_ids(table, guessed), decimal, commas=separator == ",")
+    return read_numbers(read_ids(table, guessed, decimal), decimal, commas=separator == ",")
 
 
 def _lines(content: str) -> Iterator[str]:

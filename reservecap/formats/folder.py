@@ -45,6 +45,8 @@ def read(
     parts: dict[str, Any] = read_tables(found.keys() - skip, table, missing)
     if "settings" in found:
         parts["settings"] = _settings(folder / found["settings"], encoding)
+        if parts["settings"] is None:
+            notes.append(f"{found['settings']} sets nothing, so the defaults hold.")
     inputs = [folder, *(folder / name for name in found.values())]
     return {**parts, "name": folder.resolve().name, "notes": notes, "inputs": inputs}
 
@@ -73,7 +75,7 @@ def plain_settings(settings: Settings) -> dict[str, Any]:
     return asdict(settings) | {"alpha": f"{number_text(float(number))}/{unit.strip()}"}
 
 
-def _settings(path: Path, encoding: str | None) -> Settings | InputError:
+def _settings(path: Path, encoding: str | None) -> Settings | InputError | None:
     try:
         content, _ = read_text(path, encoding, MAX_SETTINGS_BYTES)
         values = tomllib.loads(content.replace("\xa0", " "))
@@ -85,4 +87,4 @@ def _settings(path: Path, encoding: str | None) -> Settings | InputError:
             'straight quotes and decimals with a point: alpha = "0.5/min".'
         )
     # TOML itself has only the decimal point, whatever the tables use.
-    return read_settings(path.name, values.items(), ".")
+    return read_settings(path.name, values.items(), ".") if values else None

@@ -7,7 +7,7 @@ from typing import Any
 
 from reservecap import layout
 from reservecap.formats import text
-from reservecap.schema import NEEDED, TABLES, is_blank
+from reservecap.schema import NEEDED, REQUIRED, TABLES, is_blank
 from reservecap.table import Table
 
 Row = Sequence[Any]
@@ -24,9 +24,13 @@ def find_header(name: str, rows: Sequence[Row], nodes: Collection[str]) -> tuple
         widths = {i: _width(row) for i, row in head.items()}
         named = {}
         for i, row in head.items():
+            count = sum(layout.names_node(cell, nodes) for cell in row)
+            if count and any(layout.heads_origins(cell, nodes) for cell in row[corner + 1 :]):
+                named[i] = count  # the origins are not in the first column
+                break
             if layout.names_node(row[corner], nodes) and widths[i] > corner + 1:
                 break  # the first origin, so the header has been passed
-            if count := sum(layout.names_node(cell, nodes) for cell in row[corner + 1 :]):
+            if count and widths[i] > corner + 1:
                 named[i] = count
         if named:
             # A line such as "Version, 1" above the matrix is narrower than its header.
@@ -70,10 +74,30 @@ def read_grid(
     elif name == "demand" and not nodes and not layout.is_list(header):
         return Table.unreadable(name, source)
     else:
-        table = layout.from_columns(name, source, titles, columns, numbers)
+        table = _with_title_checked(
+            layout.from_columns(name, source, titles, columns, numbers), rows[: top + 1]
+        )
     if ragged or not table.readable:
         return table
     return _with_lengths_checked(table, rows[top], Table(name, source, numbers), body)
+
+
+def _with_title_checked(table: Table, rows: Sequence[Row]) -> Table:
+    """Sorting a sheet with its header leaves rows of data above it, where a title would be."""
+    *above, header = rows
+    needed = [title for title, column in TABLES[table.name].items() if column.default is REQUIRED]
+    places = [j for j, cell in enumerate(header) if layout.title_key(cell) in needed]
+    full = [
+        i + 1
+        for i, row in enumerate(above)
+        if _width(row) > 1 and all(j < len(row) and not is_blank(row[j]) for j in places)
+    ]
+    notes = [
+        f"{table.source}, row {number}: this is above the header, so it is taken for a title and "
+        "left out. If it is data, move the header to the top."
+        for number in full[:1]
+    ]
+    return replace(table, notes=(*table.notes, *notes))
 
 
 def _with_lengths_checked(table: Table, header: Row, lines: Table, body: list[Row]) -> Table:

@@ -16,7 +16,7 @@ from reservecap.formats.names import part_in
 def refuse_overwrite(folder: Path, names: Iterable[str], inputs: Iterable[Path] = ()) -> None:
     """Raise InputError if writing `names` into `folder` would change an input, or cannot work."""
     # realpath, because `new/../network` names the network's folder even before `new` exists.
-    folder, inputs = Path(os.path.realpath(folder)), list(inputs)
+    folder, names, inputs = Path(os.path.realpath(folder)), list(names), list(inputs)
     try:
         existing = next(path for path in (folder, *folder.parents) if path.exists())
         if not existing.is_dir():
@@ -33,6 +33,13 @@ def refuse_overwrite(folder: Path, names: Iterable[str], inputs: Iterable[Path] 
                 )
             if target.is_dir():
                 raise InputError(f"{target} is a folder, not a file. Move it, or write elsewhere.")
+        # A result has a links.csv too, but no demand. It must not replace some other network's.
+        results = "links.csv" in names and "demand.csv" not in names
+        if results and any(part_in(path.name) == "demand" for path in folder.glob("*")):
+            raise InputError(
+                f"{folder} holds a network, whose tables the results would replace. "
+                "Choose another folder."
+            )
         if not os.access(existing, os.W_OK | os.X_OK):
             raise InputError(f"{existing} is read-only. Choose another folder.")
     except OSError as error:

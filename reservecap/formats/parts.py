@@ -5,9 +5,9 @@ from typing import Any
 
 from reservecap.checks.tables import node_ids
 from reservecap.errors import InputError
-from reservecap.formats.cells import readings
+from reservecap.formats.cells import DECIDE, readings, two_readings
 from reservecap.layout import title_key
-from reservecap.schema import TABLES, shown
+from reservecap.schema import TABLES
 from reservecap.settings import Settings
 from reservecap.table import Table
 
@@ -42,10 +42,7 @@ def read_settings(
             found = readings(number)
             value = number + slash + unit
             if len(set(found.values())) > 1 and not decimal:
-                problems.append(
-                    f"{key} is {shown(value)}, which may mean {found['.']:g} or {found[',']:g}. "
-                    "Give --decimal point or --decimal comma."
-                )
+                problems.append(f"{key} {two_readings(number)}. {DECIDE}")
                 continue
             if found:
                 amount = found.get(decimal or ".", next(iter(found.values())))

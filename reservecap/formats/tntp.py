@@ -116,8 +116,8 @@ def _fields(line: str, usual: int) -> list[str]:
     """The fields of a row. In a row with too few, two tabs side by side hold an empty one."""
     words = line.replace(";", " ").split(None, 50)
     if len(words) < usual and "\t" in line:
-        tabbed = [word.strip() for word in line.replace(";", " ").strip().split("\t", 50)]
-        if len(tabbed) <= usual and len(tabbed) - tabbed.count("") == len(words):
+        tabbed = [word.strip() for word in line.replace(";", " ").lstrip().split("\t", 50)[:usual]]
+        if len(tabbed) - tabbed.count("") == len(words) and re.search(r"\t *\t", line.lstrip()):
             return tabbed
     return words
 
@@ -127,7 +127,7 @@ def _links(source: str, tags: dict[str, str], lines: Lines, seconds: float) -> T
         lines = lines[1:]  # column names without their ~
     sizes = Counter(len(_fields(line, 0)) for _, line in lines)
     usual = max(len(FIELDS), max(sizes, key=lambda size: (sizes[size], size), default=0))
-    rows, wrong, closed, tolled = {}, {}, [], False
+    rows, wrong, closed, instant, tolled = {}, {}, [], [], False
     parallel: Counter[str] = Counter()
     for number, line in lines:
         fields = _fields(line, usual)
@@ -139,13 +139,17 @@ def _links(source: str, tags: dict[str, str], lines: Lines, seconds: float) -> T
             )
             continue
         start, end = map(_node, fields[:2])
+        # Munich's zones hang on links of no length, whose times were found by dividing by it.
+        if _number(fields[3]) == 0 and (fields[4] == "" or _number(fields[4]) == math.inf):
+            fields[4] = "0"
+            instant.append(number)
         capacity, _, time, b, power = map(_number, fields[2:7])
         parallel[link := f"{start}_{end}"] += 1
         link += f"_{parallel[link]}" * (parallel[link] > 1)
         unread = [j for j in (2, 4, 5, 6) if math.isnan(_number(fields[j]))]
         if not (start and end):
             wrong[number] = f"{shown(line.strip())} must start with two node numbers. Correct it."
-        elif time == math.inf or (capacity == 0 and b != 0) or fields[4] == "":
+        elif time == math.inf or (capacity == 0 and b != 0):
             closed.append(number)
         elif unread:
             wrong[number] = f"{FIELDS[unread[0]]} is {shown(fields[unread[0]])}. Write a number."
@@ -163,11 +167,14 @@ def _links(source: str, tags: dict[str, str], lines: Lines, seconds: float) -> T
     if problems:
         return Table.unreadable("links", source, *problems)
     notes = [f"{source}: tolls are not counted in route choice."] * tolled
-    if closed:
-        notes.append(
-            f"{source}: {len(closed):,} of its links, the first in row {closed[0]}, have no "
-            "capacity or no finite time. They are taken as closed, and left out."
-        )
+    for found, what in (
+        (instant, "no length and no finite time. Their time is taken as 0"),
+        (closed, "no capacity or an infinite time. They are taken as closed, and left out"),
+    ):
+        if found:
+            notes.append(
+                f"{source}: {len(found):,} of its links, the first in row {found[0]}, have {what}."
+            )
     table = _table("links", source, [*NEEDED["links"], "b", "power"], list(rows.items()))
     return replace(table, notes=tuple(notes))
 
