@@ -1,15 +1,18 @@
 """Reading a SUMO scenario's files and demand."""
 
 import gzip
+import json
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from sumo_cases import crossroads, flow, noted, scenario
 
 import reservecap as rc
 from reservecap import sumo
+from reservecap.cli import main
 
 ROUTE = '<route id="r" edges="WC CE"/>'
 
@@ -152,6 +155,14 @@ def test_gzip_utf16_includes_and_short_option_names_read_the_same(tmp_path):
     assert {"wide.xml", "x.net.xml.gz", "y.sumocfg"} < {path.name for path in network.inputs}
 
 
+@pytest.mark.parametrize("encoding", ["Shift_JIS", "ANSI"])
+def test_an_encoding_that_cannot_be_parsed_is_named(tmp_path, encoding):
+    path = scenario(tmp_path)
+    (tmp_path / "x.rou.xml").write_text(f'<?xml version="1.0" encoding="{encoding}"?><routes/>')
+    with pytest.raises(rc.InputError, match=r"x\.rou\.xml .*save it as UTF-8"):
+        rc.load(path)
+
+
 @pytest.mark.parametrize("name", ["x.sumocfg", "x.net.xml", "x.rou.xml", "x.add.xml"])
 def test_a_cut_off_or_missing_file_is_named(tmp_path, name):
     path = scenario(tmp_path)
@@ -215,6 +226,25 @@ def test_without_the_extra_the_message_says_how_to_install_it(tmp_path):
     assert done.returncode == 2 and 'pip install ".[sumo]"' in done.stderr
 
 
+@pytest.mark.parametrize("routes", ["kept", "free"])
+@pytest.mark.parametrize("target", ["folder", "book.xlsx"])
+def test_a_converted_scenario_gives_the_same_answers(tmp_path, capsys, routes, target):
+    def answer(command, *network):
+        assert main([command, *map(str, network), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    demand = flow("in WC CE out", 300) + flow("in by out", 100) + flow("EC CS", 90)
+    path = scenario(tmp_path / "in", demand + flow("NC CS", 300), net=bypassed())
+    source = [str(path), "--assume", f"routes={routes}"]
+    assert main(["check", *source]) == main(["convert", *source, str(tmp_path / target)]) == 0
+    assert "1 junctions, 2 stages, a plan in use" in capsys.readouterr().out
+    for command in ("assign", "capacity", "optimize"):
+        original, copy = answer(command, *source), answer(command, tmp_path / target)
+        assert copy["mu"] == pytest.approx(original["mu"]) and copy["plan"] == original["plan"]
+        flows = [[link["flow"] for link in each["links"]] for each in (original, copy)]
+        assert flows[0] == pytest.approx(flows[1])
+
+
 def test_every_vehicle_in_bologna_is_read(networks):
     folder = networks / "bologna_acosta"
     text = "".join(path.read_text() for path in folder.glob("*.rou.xml"))
@@ -224,3 +254,13 @@ def test_every_vehicle_in_bologna_is_read(networks):
     assert noted(network, "Signals: 7 (programme 'utopia')")
     half = rc.load(folder / "run.sumocfg", assume={"begin": 900, "end": 2700, "routes": "free"})
     assert half.demand["demand"].sum() == pytest.approx(2 * sum(900 <= t < 2700 for t in departs))
+
+
+def test_kept_routes_in_bologna_load_each_edge_as_the_files_do(networks):
+    folder = networks / "bologna_acosta"
+    text = "".join(path.read_text() for path in folder.glob("*.rou.xml"))
+    counted = Counter(" ".join(re.findall(r'<route [^>]*edges="([^"]+)"', text)).split())
+    flows = rc.assign(rc.load(folder / "run.sumocfg")).links
+    table = sumo.link_counts(sumo.Simulator(folder / "run.sumocfg"), flows).set_index("edge")
+    for column in ("counted", "modelled"):
+        assert table[column].to_dict() == pytest.approx(dict(counted))

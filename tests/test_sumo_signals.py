@@ -143,6 +143,21 @@ def test_the_cycle_bounds_widen_to_admit_todays_plan(tmp_path):
     assert rc.load(path, assume={"max_cycle": 100}).settings.max_cycle == 100
 
 
+def test_a_signal_that_is_red_for_minutes_keeps_its_times(tmp_path):
+    phases = [(600, NORTH_SOUTH), (600, EAST_WEST), (600, "r" * 12)]
+    network = rc.load(scenario(tmp_path, additional=programme(phases)))
+    assert network.plan.empty and noted(network, "red for minutes (1)")
+    assert rc.optimize(network).mu == pytest.approx(600 / 400, rel=1e-3)
+
+
+@pytest.mark.parametrize(("hourly", "overflows"), [(950, False), (970, True)])
+def test_a_queue_longer_than_its_edge_is_reported(tmp_path, hourly, overflows):
+    """The edge is 392.8 m long and has 196 s of red, so 962 veh/h fill it at 7.5 m each."""
+    phases = [(186, NORTH_SOUTH), *TWO_STAGES[1:]]
+    network = rc.load(scenario(tmp_path, flow("WC CE", hourly), programme(phases)))
+    assert noted(network, "blocks no other road (1)") == overflows
+
+
 @pytest.mark.parametrize(
     ("additional", "message"),
     [
@@ -152,7 +167,7 @@ def test_the_cycle_bounds_widen_to_admit_todays_plan(tmp_path):
         (programme([(30, "GGrr")]), "has 4 signals in a state"),
         (programme([(30, NORTH_SOUTH), (30, "G")]), "phase 1: state is 'G'"),
         (programme([(0, NORTH_SOUTH)]), "phase 0: duration is 0"),
-        (programme(TWO_STAGES[:3]), "never has green"),
+        (programme(TWO_STAGES[:3]), "'WC' never has green to 'CE'"),
     ],
 )
 def test_a_bad_programme_gets_its_place_and_remedy(tmp_path, additional, message):

@@ -1,11 +1,22 @@
 """The round trip through the real simulator."""
 
 import math
+import random
+import re
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from sumo_cases import EAST_WEST, NORTH_SOUTH, TWO_STAGES, crossroads, flow, programme, scenario
+from sumo_cases import (
+    EAST_WEST,
+    NORTH_SOUTH,
+    TWO_STAGES,
+    crossroads,
+    flow,
+    noted,
+    programme,
+    scenario,
+)
 
 import reservecap as rc
 from reservecap import sumo
@@ -38,6 +49,30 @@ def test_sumo_has_as_many_vehicles_in_the_window_as_we_read(tmp_path):
     run = simulator.run()
     assert run.vehicles == simulator.demand.total
     assert run.served < run.vehicles - run.unfinished
+
+
+@pytest.mark.parametrize(("steps", "ignored"), [(200, 2), (0, 0)])
+def test_departures_that_sumo_ignores_for_their_order_are_reported(tmp_path, steps, ignored):
+    trips = [f'<trip id="t{t}" depart="{t}" from="WC" to="CE"/>' for t in (0, 30, 10, 20, 40)]
+    path = scenario(tmp_path, "".join(trips), route_steps=steps)
+    simulator = sumo.Simulator(path)
+    assert simulator.demand.total - simulator.run().vehicles == ignored
+    assert len(simulator.demand.unsorted) == ignored
+    assert noted(rc.load(path), "trip 't10'. Sort them") == bool(ignored)
+
+
+def test_names_with_spaces_and_percent_signs_reach_sumo(tmp_path):
+    path = scenario(tmp_path / "é 100%41", net_file="my%20roads.net.xml", end=60)
+    (path.parent / "x.net.xml").rename(path.parent / "my roads.net.xml")
+    assert sumo.Simulator(path).run().vehicles == 7 + 5
+
+
+def test_simulations_side_by_side_give_the_same_table(tmp_path):
+    simulator = sumo.Simulator(scenario(tmp_path, UNEVEN, end=120))
+    alone, together = (sumo.compare(simulator, {}, [1, 2], [1], jobs=jobs) for jobs in (1, 2))
+    assert alone.equals(together) and alone["delay"].nunique() == 4
+    with pytest.raises(rc.InputError, match="call no plan 'today'"):
+        sumo.compare(simulator, {"today": "<additional/>"})
 
 
 def test_nothing_is_written_beside_the_inputs_or_where_they_point(tmp_path):
@@ -75,6 +110,8 @@ def test_the_optimised_plan_serves_more_in_sumo(tmp_path, capsys):
         assert table["served"][ours] > 1.2 * table["served"]["today"]
         assert table["delay"][ours] < table["delay"]["today"] / 2
     assert len(pd.read_csv(tmp_path / "runs.csv")) == 2 * len(table)
+    greens = pd.read_csv(tmp_path / "plans.csv").groupby("plan")["green"]
+    assert greens.sum()["reservecap, cycles kept"] == greens.sum()["today"] == 30 + 20
     assert "Routing under every plan: as in the scenario" in capsys.readouterr().out
 
 
@@ -91,7 +128,36 @@ def test_simulate_refuses_what_it_cannot_run(arguments, capsys):
     assert capsys.readouterr().err.startswith("error:")
 
 
-@pytest.mark.parametrize("name", ["corridor", "cross_demo", "fkk_in", "grid6", "square", "A10KW"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--spider --spider.arm-number 5 --spider.circle-number 2 --default.lanenumber 2",
+        "--rand --rand.iterations 25 --rand.random-lanenumber --default.lanenumber 3",
+        "--grid --grid.number 2 --grid.x-length 18 --grid.attach-length 150 --tls.join",
+        "--grid --grid.number 3 --lefthand --turn-lanes 1 --tls.allred.time 2",
+        "--grid --grid.number 3 --sidewalks.guess --crossings.guess --bikelanes.guess",
+        "--grid --grid.number 3 --no-internal-links --tls.layout incoming --tls.group-signals",
+    ],
+)
+def test_generated_networks_make_the_round_trip(tmp_path, options):
+    run = sumo.simulator.run_program
+    run("netgenerate", f"{options} -j traffic_light -o x.net.xml".split(), tmp_path, tmp_path)
+    net = (tmp_path / "x.net.xml").read_text()
+    edges, rng = re.findall(r'<edge id="([^:"]+)" from', net), random.Random(0)
+    line = '<trip id="{0}" depart="{0}" from="{1}" to="{2}"/>'
+    trips = "".join(line.format(t, *rng.sample(edges, 2)) for t in range(0, 120, 2))
+    path = scenario(tmp_path, trips, "", net)
+    network, simulator = rc.load(path), sumo.Simulator(path)
+    original = simulator.run()
+    assert original.vehicles == simulator.demand.total == 60
+    assert simulator.run(sumo.signals_xml(network, network.plan)) == original
+    best = rc.optimize(network, keep_cycles=True, starts=1)
+    assert simulator.run(sumo.signals_xml(network, best.plan)).unfinished == 0
+
+
+@pytest.mark.parametrize(
+    "name", ["corridor", "cross_demo", "fkk_in", "grid6", "ramp", "square", "A10KW"]
+)
 def test_scenarios_that_come_with_sumo_are_read_and_solved(name):
     path = HOME / "tools" / "game" / f"{name}.sumocfg"
     if not path.exists():

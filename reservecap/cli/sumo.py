@@ -1,6 +1,7 @@
 """The command `simulate`: SUMO judges today's signals, its own Webster plan, and ours."""
 
 import math
+import os
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from reservecap.cli.inputs import _assumptions, add_network, read_network
 from reservecap.errors import InputError
 
-OUTPUTS = ("runs.csv", "summary.csv", "counts.csv")
+OUTPUTS = ("runs.csv", "summary.csv", "counts.csv", "plans.csv")
 
 
 def register(commands: Any) -> None:
@@ -28,6 +29,7 @@ def register(commands: Any) -> None:
         help="multipliers of demand (default 1 1.2)",
     )
     add("--reroute", action="store_true", help="drivers look for a quicker route every minute")
+    add("--jobs", type=int, metavar="N", help="simulations at once (default: one for each core)")
     add("--out", type=Path, metavar="DIR", help=f"write {', '.join(OUTPUTS)}")
     parser.set_defaults(run=simulate)
 
@@ -36,8 +38,11 @@ def simulate(args: Namespace) -> None:
     """Optimise, simulate every plan, and print the comparison."""
     if Path(args.network).suffix.lower() != ".sumocfg":
         raise InputError(f"{args.network} is not a SUMO scenario. Give simulate a .sumocfg.")
-    if args.seeds < 1 or not all(0 < scale < math.inf for scale in args.scales):
-        raise InputError("--seeds and --scales must be positive, as in --seeds 5 --scales 1 1.2.")
+    jobs = (os.cpu_count() or 1) if args.jobs is None else args.jobs
+    if not all(0 < value < math.inf for value in (args.seeds, jobs, *args.scales)):
+        raise InputError("--seeds, --scales and --jobs must be positive, as in --scales 1 1.2.")
+
+    import pandas as pd
 
     import reservecap as rc
     from reservecap import sumo
@@ -58,17 +63,17 @@ def simulate(args: Namespace) -> None:
     if args.plan:
         results = {"given": rc.capacity(network)}
     else:
+        fractions = bool((network.plan["green"] % 1).any())  # whole greens may not fill the cycle
         results = {
             "reservecap": rc.optimize(network),
-            "reservecap, cycles kept": rc.optimize(network, keep_cycles=True),
+            "reservecap, cycles kept": rc.optimize(network, keep_cycles=True, continuous=fractions),
         }
-    today = rc.capacity(sumo.read(args.network, assume))
-    listed = "; ".join(f"{name} {r.mu:.3f}" for name, r in {"today": today, **results}.items())
-    print(f"Reserve capacity in the model: {listed}.")
+    modelled = {"today": rc.capacity(sumo.read(args.network, assume)), **results}
+    listed = "; ".join(f"{name} {result.mu:.3f}" for name, result in modelled.items())
+    print(f"Reserve capacity in the model: {listed}.", flush=True)
 
     plans = {name: sumo.signals_xml(network, result.plan) for name, result in results.items()}
-    seeds, scales = range(1, args.seeds + 1), dict.fromkeys(args.scales)
-    runs = sumo.compare(simulator, plans, seeds, scales, args.reroute, progress=True)
+    runs = sumo.compare(simulator, plans, range(1, args.seeds + 1), args.scales, args.reroute, jobs)
     summary = sumo.summarise(runs)
     routing = (
         "every driver looks for a quicker route once a minute"
@@ -79,5 +84,6 @@ def simulate(args: Namespace) -> None:
     print("served: arrived within the window. delay: time loss + departure delay, s a vehicle.\n")
     print(summary.round(1).assign(scale=summary["scale"]).to_string(index=False, na_rep="-"))
     if args.out:
-        tables = map(csv_text, (runs, summary, counts))
+        greens = pd.concat({name: result.plan for name, result in modelled.items()}, names=["plan"])
+        tables = map(csv_text, (runs, summary, counts, greens.reset_index("plan")))
         write_files(args.out, dict(zip(OUTPUTS, tables, strict=True)), network.inputs)

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
+from reservecap.errors import InputError, require_within
+from reservecap.progress import bar
 from reservecap.sumo.simulator import Simulator
 
 
@@ -17,30 +19,38 @@ def compare(
     seeds: Iterable[int] = range(1, 6),
     scales: Iterable[float] = (1.0, 1.2),
     reroute: bool = False,
-    progress: bool = False,
+    jobs: int = 1,
 ) -> pd.DataFrame:
     """One row for each simulation of today's signals, Webster's, and `plans` (name: XML text).
 
     Webster's plan is made anew for each scale of demand; each of `plans` serves all scales.
+    `jobs` simulations run at once.
     """
-    jobs: list[tuple[float, tuple[str, str | None], int]] = []
-    seeds = list(seeds)
+    seeds, scales = list(seeds), list(dict.fromkeys(scales))
+    if not seeds or not scales or {"today", "webster"} & plans.keys():
+        raise InputError("Give a seed and a scale, and call no plan 'today' or 'webster'.")
+    require_within("jobs", jobs, 1, 1024, whole=True)
+    cases: list[tuple[float, tuple[str, str | None], int]] = []
     for scale in scales:
         signals = {"today": None, "webster": simulator.webster(scale), **plans}
-        jobs += product([scale], signals.items(), seeds)
-    rows = [
-        {"scale": scale, "plan": name, "seed": seed}
-        | simulator.run(text, seed, scale, reroute)._asdict()
-        for scale, (name, text), seed in tqdm(jobs, "SUMO", disable=None if progress else True)
-    ]
-    runs = pd.DataFrame(rows)
+        cases += product([scale], signals.items(), seeds)
+
+    def row(case: tuple[float, tuple[str, str | None], int]) -> dict[str, object]:
+        scale, (name, text), seed = case
+        run = simulator.run(text, seed, scale, reroute)
+        progress.update()
+        return {"scale": scale, "plan": name, "seed": seed, **run._asdict()}
+
+    with bar(len(cases), "Simulating") as progress, ThreadPoolExecutor(jobs) as pool:
+        runs = pd.DataFrame(list(pool.map(row, cases)))
     return runs.assign(delay=runs["time_loss"] + runs["depart_delay"])
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """Means over the seeds, with the standard deviations of vehicles served and of delay."""
     groups = runs.groupby(["scale", "plan"], sort=False)
-    table = groups[["vehicles", "served", "delay", "unfinished", "teleports"]].mean()
+    means = ["vehicles", "served", "time_loss", "depart_delay", "delay", "unfinished", "teleports"]
+    table = groups[means].mean()
     for column in ("served", "delay"):
         table.insert(table.columns.get_loc(column) + 1, f"{column}_sd", groups[column].std())
     return table.reset_index()

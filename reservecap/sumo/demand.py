@@ -25,6 +25,7 @@ class Demand:
     vehicles: dict[tuple[Route, str], float]
     trips: float  # how many of the vehicles came without a route
     dropped: dict[str, float]  # by reason
+    unsorted: list[str]  # the places of departures that SUMO ignores for being out of order
 
     @property
     def total(self) -> float:
@@ -84,7 +85,7 @@ def read_demand(scenario: Scenario, roads: Roads, assume: Assumptions) -> Demand
             "Choose another window with --assume begin=SECONDS --assume end=SECONDS."
         )
     dropped = {reason: count for reason, count in dropped.items() if count > 1e-6}
-    return Demand(begin, end, closed, dict(vehicles), trips, dropped)
+    return Demand(begin, end, closed, dict(vehicles), trips, dropped, reader.unsorted)
 
 
 def _window(
@@ -120,7 +121,11 @@ def _route(
             return given
         fault = "its route has no edges"
         if gaps:
-            fault = f"edge {gaps[0][0]!r} does not lead to {gaps[0][1]!r}, or never has green"
+            edge, onward = gaps[0]
+            joined = roads.edges[onward] in roads.edges[edge].getOutgoing()
+            fault = (
+                f"edge {edge!r} {'never has green' if joined else 'does not lead'} to {onward!r}"
+            )
     else:
         route: Route = ()
         for start, end in pairwise(item.waypoints * (1 + (len(item.waypoints) == 1))):

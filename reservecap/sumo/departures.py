@@ -60,17 +60,29 @@ class DepartureReader:
         self.weights: dict[tuple[str, str], str] = {}  # the probability of each type and route
         self.places: dict[tuple[str, str], Route] = {}  # the edges of each stop and district
         self.skipped: Counter[str] = Counter()
+        self.unsorted: list[str] = []
 
     def __iter__(self) -> Iterator[Departure]:
+        steps = self.scenario.options.get("route-steps", "200")
+        piecemeal = seconds(steps, f"{self.scenario.path}: route-steps") > 0
         for file in (*self.scenario.additional, *self.scenario.routes):
-            for path, element in self.scenario.sourced(file):
-                interval = element.attrib if element.tag == "interval" else {}
-                for item in element if interval else [element]:
-                    if item.tag in ("vehicle", "trip", "flow"):
-                        item.attrib = {**interval, **item.attrib}
-                        yield from self._departure(label(path, item), item)
-                    else:
-                        self._define(path, item)
+            latest = -math.inf
+            for item, departure in self._file(file):
+                if departure.schedule.first < latest and piecemeal and file in self.scenario.routes:
+                    self.unsorted.append(departure.place)
+                elif not item.get("line"):  # public transport may come in any order
+                    latest = departure.schedule.first
+                yield departure
+
+    def _file(self, file: Path) -> Iterator[tuple[Element, Departure]]:
+        for path, element in self.scenario.sourced(file):
+            interval = element.attrib if element.tag == "interval" else {}
+            for item in element if interval else [element]:
+                if item.tag in ("vehicle", "trip", "flow"):
+                    item.attrib = {**interval, **item.attrib}
+                    yield from ((item, found) for found in self._departure(label(path, item), item))
+                else:
+                    self._define(path, item)
 
     def _define(self, path: Path, element: Element) -> None:
         tag, name = element.tag, element.get("id", "")

@@ -1,12 +1,13 @@
 """What an import assumed, simplified and dropped, in words. Assumptions stand as `key=value`."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 
 from reservecap.settings import Settings
 from reservecap.sumo.assumptions import Assumptions
 from reservecap.sumo.demand import Demand
-from reservecap.sumo.lanes import LaneGroup
+from reservecap.sumo.lanes import SPACING, LaneGroup, phase_weights
 from reservecap.sumo.programmes import Programme, Stage
 from reservecap.sumo.roads import CAR, Roads
 
@@ -25,6 +26,11 @@ def demand_notes(demand: Demand, kept: bool) -> list[str]:
     ]
     if hours > 1.5:
         notes.append(f"Demand is the mean of {hours:.1f} h. Set begin and end to the peak hour.")
+    if demand.unsorted:
+        notes.append(
+            f"Departures that are out of order ({len(demand.unsorted):,}) were read, but SUMO "
+            f"ignores them. The first is {demand.unsorted[0]}. Sort them with sort_routes.py."
+        )
     simplified = {
         "vehicles of other classes, each counted as one car": others,
         "trips without a route, given the quickest on empty roads": demand.trips * kept,
@@ -51,6 +57,9 @@ def road_notes(
             for edge in edges
             if roads.edges[edge].allows(CAR)
             for lane in roads.edges[edge].getLanes()
+        ),
+        "edges too short for the queue of today's red, which here blocks no other road": (
+            _overflowing(roads, groups, demand)
         ),
     }
     dropped = {
@@ -86,7 +95,9 @@ def signal_notes(
         "signals on a timetable, read and retimed only until its next switch": sum(
             programme.switches for programme in used
         ),
-        "signals not retimed, being off, unused or without a stage": len(programmes) - len(used),
+        "signals not retimed, being off, unused, without a stage or red for minutes": (
+            len(programmes) - len(used)
+        ),
     }
     return [
         f"Signals: {len(used)} (programme {names}). Stages: {sum(map(len, stages.values()))}. "
@@ -96,6 +107,22 @@ def signal_notes(
         f"min_cycle={settings.min_cycle:g} s, max_cycle={settings.max_cycle:g} s.",
         *_tally("Simplified", simplified),
     ]
+
+
+def _overflowing(roads: Roads, groups: list[LaneGroup], demand: Demand) -> int:
+    """How many edges cannot hold the vehicles that arrive, evenly, during a cycle's red."""
+    flows = demand.movement_flows()
+    queue: dict[str, float] = defaultdict(float)
+    for group in groups:
+        if programme := group.programme:
+            cycle = programme.time(programme.order())
+            red = cycle * ((group.shares == 0) @ phase_weights(programme))
+            flow = sum(flows.get((group.edge, to), 0) for to in group.onward)
+            queue[group.edge] += SPACING * flow * red / 3600
+    return sum(
+        metres > sum(lane.getLength() for lane in roads.edges[edge].getLanes())
+        for edge, metres in queue.items()
+    )
 
 
 def _tally(title: str, counts: Mapping[str, float]) -> list[str]:

@@ -62,7 +62,11 @@ def read(path: str | Path, assume: Mapping[str, str | float] | None = None) -> N
         for group in groups
         if group.programme and (not kept or any((group.edge, to) in flows for to in group.onward))
     }
-    stages = {junction: found for junction, found in sorted(stages.items()) if found}
+    stages = {
+        junction: found
+        for junction, found in sorted(stages.items())
+        if found and sum(programmes[junction].time(s.intergreen) for s in found) < LONGEST_CYCLE
+    }
     plan = _plan(roads.programmes, stages, assumed)
     settings = _settings(plan, assumed)
     return Network(

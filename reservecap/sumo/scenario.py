@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError
 from xml.sax import SAXException
 
@@ -58,7 +59,8 @@ class Scenario:
     def files(self, option: str) -> list[Path]:
         """The files that an option lists, all of which exist."""
         text = re.sub(r"\$\{(\w+)\}", lambda m: os.getenv(m[1], ""), self.options.get(option, ""))
-        paths = [self.path.parent / name.strip() for name in text.split(",") if name.strip()]
+        names = [unquote(name.strip()) for name in text.split(",")]  # SUMO saves a space as %20
+        paths = [self.path.parent / name for name in names if name]
         for path in paths:
             if not path.is_file():
                 raise InputError(
@@ -78,7 +80,7 @@ class Scenario:
         self.inputs[path] = None
         with opened(path) as stream:
             open_tags: list[Element] = []
-            for event, element in iterparse(stream, ("start", "end")):
+            for event, element in _events(stream):
                 if event == "start":
                     open_tags.append(element)
                     continue
@@ -91,6 +93,15 @@ class Scenario:
                     yield from self.sourced(included, (*within, path.resolve()))
                 else:
                     yield path, element
+
+
+def _events(stream: Any) -> Iterator[tuple[str, Element]]:
+    try:
+        yield from iterparse(stream, ("start", "end"))
+    except DefusedXmlException:
+        raise
+    except (LookupError, ValueError) as error:  # expat's ways to refuse a declared encoding
+        raise ParseError(f"{error}; save it as UTF-8") from error
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
-from reservecap.errors import InputError
+from reservecap.errors import InputError, require_within
 from reservecap.sumo.assumptions import Assumptions
 from reservecap.sumo.demand import Demand, read_demand
 from reservecap.sumo.export import fixed_time
@@ -22,6 +22,7 @@ from reservecap.sumo.scenario import Scenario, seconds
 
 DRAIN = 3600.0  # s after the window in which its vehicles may still arrive
 REROUTE_PERIOD = 60  # s
+SCALES = 0.001, 100
 # Options that write, show or listen, or that would override the seed.
 UNWANTED = re.compile(
     r"output|dump|log|^save-|^gui|^device\.(ssm|toc)\.file|^(l|g|netstate|summary|tripinfo|"
@@ -61,6 +62,8 @@ class Simulator:
 
         With `reroute`, every driver looks for a quicker route once a minute.
         """
+        require_within("seed", seed, 0, 2**31 - 1, whole=True)
+        require_within("scale", scale, *SCALES)
         scenario, stop = self.scenario, self.demand.end + DRAIN
         options: dict[str, object] = {
             "seed": seed,
@@ -89,6 +92,7 @@ class Simulator:
         The tool sees only the programmes in a net file. It is given a copy that holds those
         which really run, or with `net_file` the scenario's own.
         """
+        require_within("scale", scale, *SCALES)
         with TemporaryDirectory() as name:
             folder, net = Path(name), self.scenario.net
             if not net_file:
@@ -152,7 +156,7 @@ def _write_configuration(
     options: dict[str, object] = {}
     for key, value in scenario.options.items():
         if INPUT_OPTIONS.search(key):
-            options[key] = ",".join(map(str, scenario.files(key)))
+            options[key] = ",".join(str(file).replace("%", "%25") for file in scenario.files(key))
         elif not UNWANTED.search(key):
             options[key] = value
     names: list[str] = []
