@@ -38,7 +38,7 @@ def tradeoff(
         handles += ax.plot(mu, delay, marker, color=VERMILION, mfc="none", ms=8, mew=1.3)
         names.append(name)
     if len(names) > 1:
-        key(ax, handles, names, loc="best")
+        key(ax, handles, names, loc="best", frameon=True, edgecolor=PALE)
     return chart(ax, MU, "Delay at today's demand (veh·h/h)", "both")
 
 
@@ -49,7 +49,7 @@ def baselines(result: Result, ax: Axes | None = None) -> Axes:
     rows, own = np.arange(len(table)), table["plan"] == "this plan"
     ax.barh(rows, table["mu"], 0.66, color=np.where(own, BLUE, PALE))
     for row, mu, mine in zip(rows, table["mu"], own, strict=True):
-        note(ax, f"{mu:.3f}", (0, row), (6, 0), color="white" if mine else INK)
+        note(ax, f"{mu:.4f}", (0, row), (6, 0), color="white" if mine else INK)
     names = table["plan"].where(table["legal"], table["plan"] + " (breaks a rule)")
     ax.set_yticks(rows, names)
     ax.set_ylim(len(table) - 0.45, -1.15)
@@ -57,7 +57,7 @@ def baselines(result: Result, ax: Axes | None = None) -> Axes:
     # A line far beyond the bars would only squash them.
     if (bound := result.upper_bound) is not None and bound < 3 * most:
         ax.axvline(bound, color=VERMILION, linewidth=1.2, linestyle="--")
-        words = f"bound {math.ceil(bound * 1e3) / 1e3:.3f}"
+        words = f"bound {math.ceil(bound * 1e4) / 1e4:.4f}"
         note(ax, words, (bound, -0.8), (4, 0), color=VERMILION)
         most = max(most, bound)
     if most > 1:

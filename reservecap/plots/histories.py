@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from reservecap import paper
 from reservecap.errors import InputError
@@ -58,9 +58,9 @@ def harmony_history(result: Result, ax: Axes | None = None) -> Axes:
     if (cell := ax.get_subplotspec()) is None:
         strip = ax.inset_axes((0, -0.36, 1, 0.28), sharex=ax)
     else:
-        upper, lower = cell.subgridspec(2, 1, height_ratios=(3, 1))
-        ax.set_subplotspec(upper)
-        strip = ax.figure.add_subplot(lower, sharex=ax)
+        halves = cell.subgridspec(2, 1, height_ratios=(3, 1))
+        ax.set_subplotspec(halves[0])
+        strip = ax.figure.add_subplot(halves[1], sharex=ax)
 
     turns, inverse = history["iteration"], 1 / history["mu"]
     penalty = history["penalty"].where(history["penalty"] > 1e-12, 0.0)
@@ -68,9 +68,13 @@ def harmony_history(result: Result, ax: Axes | None = None) -> Axes:
     lines += ax.step(turns, history["worst"], where="post", color=GREY, linewidth=1, ls="--")
     key(ax, lines, ["1/μ of the best harmony", "z of the worst harmony"], loc="lower left")
     # The worst z starts thousands of times higher, so the axis follows the best.
-    ax.set_ylim(0, 1.3 * max(inverse.max(), 1.3 * inverse.iloc[-1]))
-    end = f"1/μ = {inverse.iloc[-1]:.3f}\nμ = {history['mu'].iloc[-1]:.3f}"
-    note(ax, end, (turns.iloc[-1], inverse.iloc[-1]), (0, 8), ha="right", va="bottom", color=BLUE)
+    ax.set_yscale("log")
+    ax.set_ylim(inverse.min() / 1.35, max(1.3 * inverse.max(), 2 * inverse.iloc[-1]))
+    steps = (1, 1.5, 2, 3, 5, 7) if inverse.max() < 20 * inverse.min() else (1, 3)
+    ax.yaxis.set(major_locator=LogLocator(subs=steps), minor_locator=NullLocator())
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    end = f"1/μ = {inverse.iloc[-1]:.3f}, so μ = {history['mu'].iloc[-1]:.3f}"
+    note(ax, end, (turns.iloc[-1], inverse.min()), (0, -6), ha="right", va="top", color=BLUE)
     ax.set_xscale("symlog", linthresh=10, linscale=0.6)
     ax.set_xlim(0, max(turns.iloc[-1], 1))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

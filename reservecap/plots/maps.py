@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, PolyCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from reservecap.errors import InputError
 from reservecap.network import Network
@@ -23,17 +24,19 @@ from reservecap.plots.style import (
     VERMILION,
     Lettering,
     canvas,
+    corners,
     drawing,
     known,
+    note,
     short,
 )
 from reservecap.results import Result
 
 LABELS = ("auto", "link", "saturation", "flow", "none")
 # Blues, then warm colours that darken: the order survives colour blindness.
-BANDS = (0, 50, 70, 85, 95, 100)
-SHADES = ("#a9cfe8", "#4f9bcd", "#f6c64f", "#ec8232", "#bf2130")
-OVER = "#35093f"
+BANDS = (0, 50, 80, 95, 100)
+SHADES = ("#a9cfe8", "#4292c6", "#f8d25c", "#ee8f2a")
+OVER = "#a80f2d"
 FEW_LINKS, FEW_NODES = 60, 170  # more than these are not named
 
 
@@ -47,30 +50,31 @@ def network_map(
 ) -> Axes:
     """A network's links as arrows; for a result, colour shows saturation and width shows flow.
 
-    `labels` is "link", "saturation", "flow", "none", or "auto" for ids where there is room.
-    The links in `highlight` are marked and always labelled. Junctions with signals are dark.
+    `labels` is "link", "saturation", "flow", "none", or "auto": the ids of a small network,
+    less its exits. The links in `highlight` are marked and always labelled.
+    Nodes with signals are dark.
     """
     network = source.network if isinstance(source, Result) else source
     links = network.links
     state = source.links if isinstance(source, Result) else None
     marked = links["link"].isin(known("link", highlight, links["link"])).to_numpy()
-    words = _words(links["link"], state, labels, marked)
+    words = _words(network, state, labels, marked)
+    crowded = labels == "auto" and len(links) > FEW_LINKS
 
     at = places(network)
-    tail, head = at[links["from_node"]].to_numpy(), at[links["to_node"]].to_numpy()
     points = at.to_numpy()
     span = complex(np.ptp(points.real), np.ptp(points.imag))
     extent = max(span.real, span.imag) or 1.0
-    unit = float(np.clip(typical(head - tail), extent / 32, extent / 3))
-    pitch = unit * min(0.07 + 0.0025 * extent / unit, 0.12)  # from one lane to the next
-    radius = unit * (0.115 if len(at) <= FEW_NODES else 0.09)
-    if len(links) > FEW_LINKS and len(at) <= FEW_NODES:
-        radius = 0.14 * unit
-    start, end, along = _lanes(links, tail, head, pitch, radius)
+    steps = at[links["to_node"]].to_numpy() - at[links["from_node"]].to_numpy()
+    unit = float(np.clip(typical(steps), extent / 22, extent / 3))
+    pitch = min(extent / 37, 0.125 * unit)  # from one lane to the next
+    radius = min(extent / 31, (0.15 if len(at) <= FEW_NODES else 0.09) * unit)
+    nodes = _nodes(network, at, radius)
+    start, end, along = _lanes(links, nodes, pitch)
 
     half = complex(span.real, max(span.imag, 0.18 * extent)) / 2 + (radius + pitch) * (1 + 1j)
     middle = complex(points.real.min(), points.imag.min()) + span / 2
-    size = 7.0 if len(links) <= FEW_LINKS else 9.0
+    size = 7.0 if len(links) <= FEW_LINKS else 8.5
     ax = canvas(ax, size, size * min(half.imag / half.real, 1) + 0.7 * (state is not None))
     drawing(ax, middle - half, middle + half)
 
@@ -81,7 +85,7 @@ def network_map(
         arrows = PolyCollection(_arrows(start, end, width, pitch), facecolors=colours, linewidths=0)
     else:
         flow = state["flow"].to_numpy()
-        width = pitch * (0.14 + 0.56 * flow / (flow.max() or 1))
+        width = pitch * (0.18 + 0.52 * flow / (flow.max() or 1))
         arrows = PolyCollection(
             _arrows(start, end, width, pitch),
             array=np.ma.masked_invalid(100 * state["saturation"].to_numpy()),
@@ -89,32 +93,51 @@ def network_map(
             # A link that is just full is not over capacity.
             norm=BoundaryNorm([*BANDS[:-1], BANDS[-1] + 1e-4], len(SHADES)),
             edgecolors=INK,
-            linewidths=0.9 * marked,
+            linewidths=0 if crowded else 0.9 * marked,
         )
         if legend:
             _colour_bar(ax, arrows, flow.max(), state["saturation"].isna().any(), half)
     arrows.set(gid="links", clip_on=False)
     ax.add_collection(arrows, autolim=False)
-    _nodes(ax, network, at, radius)
+    _draw_nodes(ax, nodes, radius, len(links) <= FEW_LINKS)
 
-    height = max(0.72 * pitch, extent / 75)
     for word, a, b, part in zip(words, start, end, along, strict=True):
-        if word:
-            turn = (np.degrees(np.angle(b - a)) + 89) % 180 - 89 if len(word) > 3 else 0
-            box = {"boxstyle": "round,pad=0.14,rounding_size=0.4", "fc": "white", "ec": "none"}
-            Lettering(
-                ax,
-                a + part * (b - a),
-                word,
-                height,
-                rotation=turn,
-                rotation_mode="anchor",
-                bbox=box,
-            )
+        if word and crowded:
+            _call_out(ax, word, a, b)
+        elif word:
+            _label(ax, word, a, b, part, max(0.84 * pitch, extent / 110))
     return ax
 
 
-def _words(ids: pd.Series, state: pd.DataFrame | None, labels: str, marked: NDArray) -> list[str]:
+def _label(ax: Axes, word: str, start: complex, end: complex, part: float, height: float) -> None:
+    """Write on a link: upright if the word is short, and otherwise along it and made to fit."""
+    turn = 0.0
+    if len(word) > 2:
+        turn = (np.degrees(np.angle(end - start)) + 89) % 180 - 89
+        fitting = 0.95 * abs(end - start) / len(word)
+        height, part = (height, part) if fitting > 2 * height else (min(fitting, height), 0.42)
+    box = {"boxstyle": "round,pad=0.1,rounding_size=0.35", "fc": "white", "ec": "none"}
+    place = start + part * (end - start)
+    Lettering(ax, place, word, height, rotation=turn, rotation_mode="anchor", bbox=box)
+
+
+def _call_out(ax: Axes, word: str, start: complex, end: complex) -> None:
+    """Point at a link too small to write on, from its right."""
+    middle, aside = (start + end) / 2, -17j * (end - start) / abs(end - start)
+    note(
+        ax,
+        word,
+        (middle.real, middle.imag),
+        (aside.real, aside.imag),
+        ha="left" if aside.real > 6 else "right" if aside.real < -6 else "center",
+        fontsize=8,
+        bbox={"boxstyle": "round,pad=0.2", "fc": "white", "ec": INK, "linewidth": 0.6},
+        arrowprops={"arrowstyle": "-", "color": INK, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 1},
+        zorder=6,
+    )
+
+
+def _words(network: Network, state: pd.DataFrame | None, labels: str, marked: NDArray) -> list[str]:
     """The label of each link; empty for none."""
     if labels not in LABELS:
         raise InputError(f"labels cannot be {labels!r}. Choose from {', '.join(LABELS)}.")
@@ -123,21 +146,25 @@ def _words(ids: pd.Series, state: pd.DataFrame | None, labels: str, marked: NDAr
             raise InputError(f"A network has no {labels}. Give a result, as from assign().")
         form = "{:.0%}" if labels == "saturation" else "{:.0f}"
         return ["" if np.isnan(value) else form.format(value) for value in state[labels]]
-    every = labels == "link" or (labels == "auto" and len(ids) <= FEW_LINKS)
-    return [short(name) if every or mark else "" for name, mark in zip(ids, marked, strict=True)]
+    links, nodes = network.links, network.nodes
+    shown = marked | (labels == "link")
+    if labels == "auto" and len(links) <= FEW_LINKS:
+        zones = nodes.loc[~nodes["through"], "node"]
+        shown |= (links["saturation_flow"].notna() | ~links["to_node"].isin(zones)).to_numpy()
+    return [short(name) if show else "" for name, show in zip(links["link"], shown, strict=True)]
 
 
-def _lanes(
-    links: pd.DataFrame, tail: NDArray, head: NDArray, pitch: float, radius: float
-) -> tuple[NDArray, NDArray, NDArray]:
+def _lanes(links: pd.DataFrame, nodes: pd.DataFrame, pitch: float) -> tuple[NDArray, ...]:
     """Each link's two ends, and how far along its label goes.
 
     Links between the same two nodes run side by side, each direction on its own right. A link
-    back to its own node is a short arrow beside it.
+    back to its own node is a short arrow above it.
     """
+    first, last = nodes.loc[links["from_node"]], nodes.loc[links["to_node"]]
+    tail, head = first["at"].to_numpy(), last["at"].to_numpy()
+    before, after = first["radius"].to_numpy(), last["radius"].to_numpy()
     loop = tail == head
-    tail = np.where(loop, tail + radius * (-2.2 + 1.6j), tail)
-    head = np.where(loop, head + radius * (2.2 + 1.6j), head)
+    tail, head = tail + loop * before * (-2.4 + 1.6j), head + loop * after * (2.4 + 1.6j)
     ends = links[["from_node", "to_node"]]
     forward = (ends["from_node"] <= ends["to_node"]).to_numpy()
     road = pd.DataFrame(np.where(forward[:, None], ends, ends.iloc[:, ::-1]))
@@ -147,9 +174,14 @@ def _lanes(
     offset = pitch * ((lanes - 1) / 2 - (count - 1 - rank))
     length = abs(head - tail)
     way = (head - tail) / length
-    trim = np.minimum(1.12 * radius, 0.3 * length)
+    before, after = (
+        np.minimum(1.1 * radius + 0.28 * pitch * (lanes - 1), np.maximum(radius, length / 5)).clip(
+            max=0.36 * length
+        )
+        for radius in (before, after)
+    )
     along = 0.45 + np.where(count > 1, 0.2 * (rank % 2) - 0.1, 0) - 0.1 * (lanes > count)
-    return tail + way * (trim - 1j * offset), head - way * (trim + 1j * offset), along
+    return tail + way * (before - 1j * offset), head - way * (after + 1j * offset), along
 
 
 def _arrows(start: NDArray, end: NDArray, width: NDArray, pitch: float) -> list[NDArray]:
@@ -159,40 +191,47 @@ def _arrows(start: NDArray, end: NDArray, width: NDArray, pitch: float) -> list[
     neck = length - np.minimum(2.1 * barb, 0.6 * length)
     side = [0.5j * width, neck + 0.5j * width, neck + 1j * barb]
     outline = np.column_stack([*side, length, *np.conj(side[::-1])])
-    corners = start[:, None] + outline * ((end - start) / length)[:, None]
-    return list(np.dstack([corners.real, corners.imag]))
+    return list(corners(start[:, None] + outline * ((end - start) / length)[:, None]))
 
 
-def _nodes(ax: Axes, network: Network, at: pd.Series, radius: float) -> None:
-    """Dark discs where there are signals, rings where trips start or end, and dots elsewhere."""
+def _nodes(network: Network, at: pd.Series, radius: float) -> pd.DataFrame:
+    """Each node's place, kind and radius. A disc shrinks where its neighbour is close."""
     links = network.links
     signal = at.index.isin(links.loc[links["link"].isin(network.stages["link"]), "to_node"])
     zone = at.index.isin(network.demand[["origin", "destination"]].to_numpy().ravel())
-    few = len(at) <= FEW_NODES
-    named = (signal | zone | (len(links) <= FEW_LINKS)) & few
-    size = 2 * radius * np.where(signal | zone | named, 1, 0.55)
-    points = at.to_numpy()
+    size = np.where(signal | (len(links) <= FEW_LINKS), 1, np.where(zone, 0.8, 0.35))
+    xy = corners(at.to_numpy())
+    room = KDTree(xy).query(xy, 2)[0][:, 1]
+    radii = np.minimum(size * radius, np.maximum(0.33 * room, 0.35 * radius))
+    named = (radii > 0.5 * radius) & (len(at) <= FEW_NODES) | (len(links) <= FEW_LINKS)
+    return pd.DataFrame({"at": at, "signal": signal, "zone": zone, "radius": radii, "named": named})
+
+
+def _draw_nodes(ax: Axes, nodes: pd.DataFrame, radius: float, roomy: bool) -> None:
+    """Dark discs where there are signals, rings where trips start or end, and grey elsewhere."""
     discs = EllipseCollection(
-        size,
-        size,
+        2 * nodes["radius"],
+        2 * nodes["radius"],
         0,
         units="xy",
-        offsets=np.column_stack([points.real, points.imag]),
+        offsets=corners(nodes["at"].to_numpy()),
         offset_transform=ax.transData,
-        facecolors=np.where(signal, INK, np.where(zone | named, "white", PALE)),
-        edgecolors=np.where(signal | zone, INK, PALE),
-        linewidths=0.9 if few else 0.4,
+        facecolors=np.where(nodes["signal"], INK, np.where(nodes["zone"], "white", PALE)),
+        edgecolors=np.where(nodes["signal"] | nodes["zone"], INK, PALE),
+        linewidths=0.9 if roomy else 0.5,
         clip_on=False,
         gid="nodes",
     )
     ax.add_collection(discs, autolim=False)
-    for name, place, dark in zip(at.index[named], points[named], signal[named], strict=True):
+    for name, node in nodes[nodes["named"]].iterrows():
         if len(name) <= 4:
-            height = radius * min(1.05, 2.45 / len(name))
-            Lettering(ax, place, name, height, 13, color="white" if dark else INK, weight="bold")
-        elif len(links) <= FEW_LINKS:
+            height = node["radius"] * min(1.05, 2.45 / len(name))
+            ink = "white" if node["signal"] else INK
+            Lettering(ax, node["at"], name, height, 13, color=ink, weight="bold")
+        elif roomy:
             box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
-            Lettering(ax, place + 1.5j * radius, short(name), 0.6 * radius, weight="bold", bbox=box)
+            above = node["at"] + 1j * (node["radius"] + 0.55 * radius)
+            Lettering(ax, above, short(name), 0.6 * radius, weight="bold", bbox=box)
 
 
 def _colour_bar(
@@ -202,9 +241,10 @@ def _colour_bar(
     wide = 0.5 * max(half.imag / half.real, 1)
     strip = ax.inset_axes((0.5 - wide / 2, -0.04 * flat, wide, 0.018 * flat))
     bar = ax.figure.colorbar(arrows, cax=strip, orientation="horizontal", extend="max")
-    bar.set_ticks(list(arrows.norm.boundaries), labels=[f"{band}%" for band in BANDS])  # type: ignore[attr-defined]
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.set_ticks(BANDS, labels=[f"{band}%" for band in BANDS])
+    strip.spines[:].set_visible(False)
     strip.tick_params(labelsize=8, length=0, colors=INK)
+    note(strip, "over", (1.05, 0.5), (3, 0), xycoords="axes fraction", fontsize=8, color=OVER)
     grey = "; grey has no limit" if unlimited else ""
     bar.set_label(
         f"Saturation, flow ÷ capacity{grey}\nWidth shows flow, up to {most:,.0f} veh/h",

@@ -13,7 +13,7 @@ from reservecap.errors import InputError
 from reservecap.graph import allowed_turns
 from reservecap.network import Network
 from reservecap.plots.places import places
-from reservecap.plots.style import GREY, Lettering, canvas, drawing, known, short
+from reservecap.plots.style import GREY, Lettering, canvas, corners, drawing, known, short
 
 GO, ROAD, CARD = "#00795a", "#dde2e6", "#f6f8f9"
 LANE = 0.22  # in a drawing whose roads are 1 long
@@ -95,7 +95,7 @@ def _stage(
         for way, lanes in [(-heading, lane + 1), *((way, 1) for way in exits)]:
             sides = np.array([1j * lanes, -1j]) * LANE * 1.1
             road = centre + way * np.r_[sides, sides[::-1] + 1.02]
-            ax.add_patch(Polygon(_xy(road), fc=ROAD, ec="none", zorder=1.5))
+            ax.add_patch(Polygon(corners(road), fc=ROAD, ec="none", zorder=1.5))
         entry = centre - heading * (1 + 1j * LANE * (lane + 0.5))
         if link in green:
             for way in exits:
@@ -106,8 +106,8 @@ def _stage(
             bar = entry + heading * (0.42 + 0.42j * LANE * np.array([1, -1]))
             ax.plot(bar.real, bar.imag, color=GREY, linewidth=1.6, solid_capstyle="butt")
         if len(link) <= 3:
-            style = {"color": GO, "weight": "bold"} if link in green else {"color": GREY}
-            Lettering(ax, entry - 0.22 * heading, link, 0.22, **style)
+            colour, weight = (GO, "bold") if link in green else (GREY, "normal")
+            Lettering(ax, entry - 0.22 * heading, link, 0.22, color=colour, weight=weight)
     caption = f"Stage {short(stage, 8)}: {', '.join(green) or 'no traffic'}"
     height = min(0.23, max(4.6 / len(caption), 0.13))
     Lettering(ax, centre - 1.6j, short(caption, 36), height)
@@ -118,12 +118,9 @@ def _movement(
 ) -> None:
     """A curved arrow from a stop line to an exit."""
     neck = tip - 0.22 * way
-    curve = _xy(np.array([entry, entry + 0.75 * heading, neck - 0.55 * way, neck + 0.02 * way]))
+    reach = min(0.55 * abs(neck - entry) + 0.1, 0.7)
+    curve = corners(np.array([entry, entry + reach * heading, neck - 0.7 * reach * way, neck]))
     path = Path(curve, [Path.MOVETO, *[Path.CURVE4] * 3])
     ax.add_patch(PathPatch(path, fc="none", ec=GO, linewidth=1.6, zorder=3, gid=link))
     point = np.array([tip, neck + 0.1j * way, neck - 0.1j * way])
-    ax.add_patch(Polygon(_xy(point), fc=GO, ec="none", zorder=3))
-
-
-def _xy(points: np.ndarray) -> np.ndarray:
-    return np.column_stack([points.real, points.imag])
+    ax.add_patch(Polygon(corners(point), fc=GO, ec="none", zorder=3))

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from numpy.typing import NDArray
 
 from reservecap.errors import InputError, nearest
 
@@ -67,9 +69,15 @@ def drawing(ax: Axes, low: complex, high: complex) -> Axes:
     return ax
 
 
+def corners(points: NDArray) -> NDArray:
+    """Complex places as the (x, y) pairs that Matplotlib takes."""
+    return np.stack([points.real, points.imag], axis=-1)
+
+
 def key(ax: Axes, handles: Iterable[Any], labels: Iterable[Any], **options: Any) -> None:
     """A legend of plain text."""
-    legend = ax.legend(list(handles), list(map(str, labels)), frameon=False, fontsize=9, **options)
+    options = {"frameon": False, "fontsize": 9, **options}
+    legend = ax.legend(list(handles), list(map(str, labels)), **options)
     for text in legend.get_texts():
         text.set(**PLAIN)
 
