@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from reservecap.errors import ConvergenceError as ConvergenceError
     from reservecap.errors import InputError as InputError
     from reservecap.formats import load as load
+    from reservecap.formats import save as save
     from reservecap.harmony import Harmony as Harmony
     from reservecap.network import Network as Network
     from reservecap.results import Result as Result
@@ -40,6 +41,7 @@ _HOMES = {
     "load": "formats",
     "optimize": "api",
     "record": "study.record",
+    "save": "formats",
     "town": "towns",
     "tradeoff": "api",
 }

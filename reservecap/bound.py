@@ -23,7 +23,7 @@ from scipy import sparse
 from reservecap.equilibrium import Equilibrium
 from reservecap.highs import Programme
 from reservecap.model import Model
-from reservecap.routes import Routes, route_times
+from reservecap.routes import Routes
 from reservecap.shares import cheapest_shares, share_limits
 
 MAX_ROUNDS = 60
@@ -57,7 +57,7 @@ def upper_bound(carried: Equilibrium, stop: Event | None = None, logit: bool = T
             routes = Routes.quickest(model.graph, 1e3 * tolls / tolls.max())
             return loadings(routes, model.demand)
         assert shares is not None
-        part = cheapest_shares(model.routes, route_times(model.routes.tree, tolls), *shares)
+        part = cheapest_shares(model.routes, model.routes.times(tolls), *shares)
         return loadings(model.routes, part * model.demand[model.routes.pair])
 
     def add(loads: sparse.csr_array, chosen: NDArray) -> None:

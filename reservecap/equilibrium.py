@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from reservecap.choices import Choices
 from reservecap.errors import ConvergenceError
 from reservecap.linktime import link_times
 from reservecap.logit import load
@@ -22,7 +23,7 @@ class Equilibrium:
     mu: float
     links: NDArray  # under the plan
     flow: NDArray
-    route_flow: NDArray
+    choice_flow: NDArray  # of each route of `model.choices`
     residuals: NDArray  # max |x − load(t(x))| in veh/h, at each iteration
     converged: bool
 
@@ -42,6 +43,12 @@ class Equilibrium:
     def slope(self) -> NDArray:
         """The seconds that one more veh/h adds to each link."""
         return self._times[1]
+
+    @cached_property
+    def route_flow(self) -> NDArray:
+        model = self.model
+        pairs = Choices(model.routes.tree, model.demand, np.zeros(len(self.flow)))
+        return load(pairs, self.mu, model.alpha, self.time)[1]
 
     @cached_property
     def capacity(self) -> NDArray:
@@ -77,11 +84,11 @@ def attempt(
     max_steps: int = MAX_STEPS,
 ) -> Equilibrium:
     """Run Newton's method on the model's route set, from the link flows `start` if given."""
-    links, demand, tree = model.timed(greens), mu * model.demand, model.routes.tree
+    links, loading = model.timed(greens), (model.choices, float(mu), model.alpha)
     if start is None:
-        start = load(tree, demand, model.alpha, link_times(links, np.zeros(len(links)))[0])[0]
+        start = load(*loading, link_times(links, np.zeros(len(links)))[0])[0]
     residuals = np.empty(max_steps + 1)
-    flow, h, steps = newton(links, tree, demand, model.alpha, start, float(tolerance), residuals)
+    flow, h, steps = newton(links, *loading, start, float(tolerance), residuals)
     converged = bool(residuals[steps] <= tolerance)
     return Equilibrium(model, greens, float(mu), links, flow, h, residuals[: steps + 1], converged)
 

@@ -20,15 +20,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
+from reservecap.choices import Choices
 from reservecap.compiled import kernel
 from reservecap.errors import ConvergenceError, require_within
 from reservecap.model import Model, Wiring, apply_plan
 from reservecap.newton import MAX_STEPS, TOLERANCE, newton
 from reservecap.progress import bar
 from reservecap.repair import Rules, repair
-from reservecap.routes import Tree
 
 MIN_MU = 1e-6  # the paper's range of μ is open at 0
 
@@ -113,15 +112,6 @@ def _excess(links: NDArray, flow: NDArray, scale: float, max_saturation: float) 
     return np.rint(total / TOLERANCE) * TOLERANCE
 
 
-def _captive_flows(model: Model) -> NDArray:
-    """The flow on each link, at μ = 1, of the pairs that have no route avoiding it."""
-    routes = model.routes
-    pairs = sparse.csr_array((np.ones(len(routes)), (routes.pair, np.arange(len(routes)))))
-    uses = (pairs @ routes.incidence.minimum(1)).tocoo()
-    always = uses.data == np.bincount(routes.pair)[uses.row]
-    return np.bincount(uses.col, always * model.demand[uses.row], routes.size)
-
-
 @kernel
 def _play(
     memory: NDArray,
@@ -133,18 +123,16 @@ def _play(
     rules: Rules,
     links: NDArray,
     wiring: Wiring,
-    tree: Tree,
-    demand: NDArray,
+    choices: Choices,
     alpha: float,
     max_saturation: float,
-    captive: NDArray,
     warm: NDArray,
 ) -> bool:
     """Play one turn for each row of `draws`; false if an equilibrium did not converge.
 
     The first turns fill the memory. `warm` holds the best member's flows for each unit of μ.
     """
-    residuals, start, scaled = np.empty(MAX_STEPS + 1), np.empty(len(links)), np.empty(len(demand))
+    residuals, start, captive = np.empty(MAX_STEPS + 1), np.empty(len(links)), choices.captive
     best = worst = 0
     changed = True
     for n in range(len(draws) + 1):
@@ -172,9 +160,7 @@ def _play(
             continue
         for a in range(len(links)):
             start[a] = mu * warm[a] if tuning.shortcuts else 0.0
-        for k in range(len(demand)):
-            scaled[k] = mu * demand[k]
-        flow, _, steps = newton(links, tree, scaled, alpha, start, TOLERANCE, residuals)
+        flow, _, steps = newton(links, choices, mu, alpha, start, TOLERANCE, residuals)
         if not residuals[steps] <= TOLERANCE:
             return False
         z += tuning.penalty * _excess(links, flow, 1.0, max_saturation)
@@ -200,14 +186,14 @@ def search(
     tuning, rules = Tuning.build(model, harmony), Rules.build(model.signals, whole)
     memory, scores = np.zeros((size, len(tuning.low))), np.full(size, math.inf)
     history = np.empty((size + harmony.iterations, 3))
-    network = (model.links.copy(), model.wiring, model.routes.tree, model.demand, model.alpha)
-    captive, warm, turn, batch = _captive_flows(model), np.zeros(len(model.links)), 0, size
+    network = (model.links.copy(), model.wiring, model.choices, model.alpha, model.max_saturation)
+    warm, turn, batch = np.zeros(len(model.links)), 0, size
     with bar(len(history), "Harmony Search") as progress:
         while turn < len(history) and not (turn and stop and stop.is_set()):
             began = time.perf_counter()
             draws = rng.random((min(batch, len(history) - turn), len(tuning.low), 4))
             state = (memory, scores, history, turn, draws, tuning, rules)
-            if not _play(*state, *network, model.max_saturation, captive, warm):
+            if not _play(*state, *network, warm):
                 raise ConvergenceError(
                     "An equilibrium inside Harmony Search did not converge. Lower alpha or max_mu."
                 )

@@ -29,6 +29,12 @@ TINY = 1e-12
 
 
 @kernel
+def _raised(x: float, power: float) -> float:
+    """x^power. Multiplying out the usual power is many times quicker."""
+    return (x * x) * (x * x) if power == 4 else x**power
+
+
+@kernel
 def link_time(link: Any, flow: float) -> tuple[float, float, float, float, float]:
     """The time, and its derivatives by flow, green share, cycle and saturation flow."""
     s, share, cycle, period = link.saturation_flow, link.share, link.cycle, link.period
@@ -37,7 +43,7 @@ def link_time(link: Any, flow: float) -> tuple[float, float, float, float, float
     capacity = s * share
     x = flow / capacity
     if period == 0:
-        rise = link.free_time * link.b * x**link.power
+        rise = link.free_time * link.b * _raised(x, link.power)
         by_log = link.power * rise
         return link.free_time + rise, by_log / max(flow, TINY), -by_log / share, 0.0, -by_log / s
 
@@ -69,7 +75,7 @@ def link_integral(link: Any, flow: float) -> float:
     capacity = s * share
     x = flow / capacity
     if period == 0:
-        return link.free_time * flow * (1 + link.b * x**link.power / (link.power + 1))
+        return link.free_time * flow * (1 + link.b * _raised(x, link.power) / (link.power + 1))
     red, clear = 1 - share, max(1 - share * min(x, 1.0), TINY)
     uniform = link.cycle * red / 2 * (max(flow - capacity, 0.0) - red * s * math.log(clear))
     k = 4 / (capacity * period)

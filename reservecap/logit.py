@@ -13,15 +13,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from reservecap.choices import Choices
 from reservecap.compiled import kernel
-from reservecap.routes import Tree, link_flows, route_times
+from reservecap.routes import link_flows, route_times
 
 
 @kernel
 def load(
-    tree: Tree, demand: NDArray, alpha: float, time: NDArray
+    choices: Choices, mu: float, alpha: float, time: NDArray
 ) -> tuple[NDArray, NDArray, float]:
     """Share out the demand: link flows, route flows, and the sum of expected least times."""
+    tree, demand, captive = choices
     h = route_times(tree, time)
     first, expected = tree.first, 0.0
     for k in range(len(demand)):
@@ -31,23 +33,28 @@ def load(
         for r in range(first[k], first[k + 1]):  # relative to the best, so nothing overflows
             h[r] = 1.0 if h[r] == best else math.exp(max(alpha * (best - h[r]), -300.0))
             total += h[r]
-        scale = demand[k] / total
+        scale = mu * demand[k] / total
         for r in range(first[k], first[k + 1]):
             h[r] *= scale
         expected += demand[k] * (best if total == 1 else best - math.log(total) / alpha)
-    return link_flows(tree, h, len(time)), h, expected
+    flow = link_flows(tree, h, len(time))
+    for a in range(len(flow)):
+        flow[a] += mu * captive[a]
+        expected += captive[a] * time[a]
+    return flow, h, mu * expected
 
 
 @kernel
-def reroute(tree: Tree, demand: NDArray, alpha: float, h: NDArray, rise: NDArray) -> NDArray:
+def reroute(choices: Choices, mu: float, alpha: float, h: NDArray, rise: NDArray) -> NDArray:
     """K·rise: the flow that each link loses when link times rise by `rise`."""
+    tree, demand, _ = choices
     lost = route_times(tree, rise)
     first = tree.first
     for k in range(len(demand)):
         mean = 0.0
         for r in range(first[k], first[k + 1]):
             mean += h[r] * lost[r]
-        mean /= demand[k]
+        mean /= mu * demand[k]
         for r in range(first[k], first[k + 1]):
             lost[r] = alpha * h[r] * (lost[r] - mean)
     return link_flows(tree, lost, len(rise))
@@ -55,8 +62,8 @@ def reroute(tree: Tree, demand: NDArray, alpha: float, h: NDArray, rise: NDArray
 
 @kernel
 def settle(
-    tree: Tree,
-    demand: NDArray,
+    choices: Choices,
+    mu: float,
     alpha: float,
     h: NDArray,
     loaded: NDArray,
@@ -81,7 +88,7 @@ def settle(
             break
         for a in range(n):
             rise[a] = slope[a] * direction[a]
-        image = reroute(tree, demand, alpha, h, rise)
+        image = reroute(choices, mu, alpha, h, rise)
         curvature = 0.0
         for a in range(n):
             image[a] += direction[a]

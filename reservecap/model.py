@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reservecap.choices import Choices
 from reservecap.compiled import kernel
 from reservecap.graph import TurnGraph
 from reservecap.linktime import LINK
@@ -90,6 +91,10 @@ class Model:
             serves.col.astype(int),
             serves.data,
         )
+
+    @cached_property
+    def choices(self) -> Choices:
+        return Choices.build(self.routes, self.demand)
 
     @property
     def has_capacities(self) -> bool:

@@ -11,10 +11,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from reservecap.choices import Choices
 from reservecap.compiled import kernel
 from reservecap.linktime import link_integral, link_times
 from reservecap.logit import load, settle
-from reservecap.routes import Tree
 
 TOLERANCE = 1e-6  # veh/h
 MAX_STEPS = 500
@@ -45,8 +45,8 @@ def _gap(flow: NDArray, loaded: NDArray) -> tuple[NDArray, float, float]:
 @kernel
 def _steps(
     links: NDArray,
-    tree: Tree,
-    demand: NDArray,
+    choices: Choices,
+    mu: float,
     alpha: float,
     flow: NDArray,
     tolerance: float,
@@ -54,11 +54,11 @@ def _steps(
 ) -> tuple[NDArray, NDArray, int]:
     """Newton steps at one α, with the arguments and results of `newton`."""
     time, slope = link_times(links, flow)
-    loaded, h, expected = load(tree, demand, alpha, time)
+    loaded, h, expected = load(choices, mu, alpha, time)
     gap, length, residuals[0] = _gap(flow, loaded)
     shortest, accuracy, steps = length, 0.1, 0
     while tolerance < residuals[steps] < math.inf and steps + 1 < len(residuals):
-        move = settle(tree, demand, alpha, h, loaded, slope, gap, accuracy)
+        move = settle(choices, mu, alpha, h, loaded, slope, gap, accuracy)
         old_flow, old_time, old_expected, old_length = flow, time, expected, length
         old_gap, old_value, step = gap, math.nan, 1.0
         for _ in range(60):
@@ -66,7 +66,7 @@ def _steps(
             for a in range(len(flow)):
                 flow[a] = max(old_flow[a] + step * move[a], 0.0)
             time, slope = link_times(links, flow)
-            loaded, h, expected = load(tree, demand, alpha, time)
+            loaded, h, expected = load(choices, mu, alpha, time)
             gap, length, residuals[steps + 1] = _gap(flow, loaded)
             if length < shortest / 2:
                 break
@@ -89,8 +89,8 @@ def _steps(
 @kernel
 def newton(
     links: NDArray,
-    tree: Tree,
-    demand: NDArray,
+    choices: Choices,
+    mu: float,
     alpha: float,
     flow: NDArray,
     tolerance: float,
@@ -101,7 +101,7 @@ def newton(
     `residuals` receives the residual at the start and after each step, and its length limits
     the steps. The caller must compare the last one with the tolerance.
     """
-    flow, h, steps = _steps(links, tree, demand, alpha, flow, tolerance, residuals[: PATIENCE + 1])
+    flow, h, steps = _steps(links, choices, mu, alpha, flow, tolerance, residuals[: PATIENCE + 1])
     if steps < PATIENCE or residuals[steps] <= tolerance or steps + 1 == len(residuals):
         return flow, h, steps
     longest = largest = 0.0
@@ -112,7 +112,7 @@ def newton(
     while rung * longest > 10:
         rung /= RUNG
     while rung < alpha:
-        flow, _, _ = _steps(links, tree, demand, rung, flow, largest / 100, scratch)
+        flow, _, _ = _steps(links, choices, mu, rung, flow, largest / 100, scratch)
         rung *= RUNG
-    flow, h, more = _steps(links, tree, demand, alpha, flow, tolerance, residuals[steps + 1 :])
+    flow, h, more = _steps(links, choices, mu, alpha, flow, tolerance, residuals[steps + 1 :])
     return flow, h, steps + 1 + more

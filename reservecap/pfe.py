@@ -32,14 +32,14 @@ def estimate(
     max_iterations: int = MAX_ITERATIONS,
 ) -> tuple[Equilibrium, pd.DataFrame]:
     """The last iterate, converged or not, and the residual, routes and weight of each."""
-    links, demand = model.timed(greens), mu * model.demand
+    links = model.timed(greens)
     flow, last_gap, weight = np.zeros(len(links)), np.zeros(len(links)), 1.0
     rows = []
     with bar(None, "Path Flow Estimator") as progress:
         for iteration in range(max_iterations + 1):
             time, slope = link_times(links, flow)
             model = model.grown(time)
-            loaded, route_flow, _ = load(model.routes.tree, demand, model.alpha, time)
+            loaded, h, _ = load(model.choices, mu, model.alpha, time)
             gap = loaded - flow
             if averaging == "successive":
                 weight = 1 / (iteration + 1)
@@ -55,4 +55,4 @@ def estimate(
             progress.update()
     history = pd.DataFrame(rows, columns=["iteration", "residual", "routes", "weight"])
     residuals = history["residual"].to_numpy()
-    return Equilibrium(model, greens, mu, links, flow, route_flow, residuals, converged), history
+    return Equilibrium(model, greens, mu, links, flow, h, residuals, converged), history

@@ -31,7 +31,8 @@ def reserve(model: Model, greens: NDArray) -> Equilibrium:
     """The equilibrium at the plan's reserve capacity, on the model's route set."""
     limit = (links := model.timed(greens))["saturation_flow"] * links["share"]
     limit *= model.max_saturation
-    most = link_flows(model.routes.tree, model.demand[model.routes.pair], len(links))
+    tree, demand, captive = model.choices
+    most = captive + link_flows(tree, np.repeat(demand, np.diff(tree.first)), len(links))
     if not (most / limit).any():
         raise _unlimited()
     low = solve(model, greens, BUSY / (most / limit).max())  # safe however drivers choose

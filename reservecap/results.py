@@ -16,7 +16,6 @@ from reservecap.delay import base_delay
 from reservecap.equilibrium import Equilibrium
 from reservecap.formats.output import csv_text, write_files
 from reservecap.network import Network
-from reservecap.routes import route_times
 
 FORMAT = 1  # of result.json
 CLOSED = 1e-5  # the gap, as a part of μ, within which a plan is called optimal
@@ -108,7 +107,7 @@ class Result:
         return pairs.reset_index(drop=True).assign(
             links=routes.texts(self.network.links["link"]),
             flow=state.route_flow.copy(),
-            time=route_times(routes.tree, state.time),
+            time=routes.times(state.time),
         )
 
     @property

@@ -70,7 +70,7 @@ class Routes:
 
     def grown(self, graph: TurnGraph, time: NDArray) -> "Routes":
         """This set with each pair's quickest route; the very same object if none is new."""
-        best = np.minimum.reduceat(route_times(self.tree, time), self.tree.first[:-1])
+        best = np.minimum.reduceat(self.times(time), self.first[:-1])
         return self._with_quicker(graph, time, best * (1 - QUICKER))
 
     def _with_quicker(self, graph: TurnGraph, time: NDArray, best: NDArray) -> "Routes":
@@ -85,15 +85,23 @@ class Routes:
         pair, lengths, links = map(np.concatenate, zip(*parts, strict=True))
         return self.build(pair, lengths, links, self.size)
 
+    def times(self, time: NDArray) -> NDArray:
+        """The sum of a value of the links along each route."""
+        return np.add.reduceat(time[self.links], self.start[:-1])
+
+    @cached_property
+    def first(self) -> NDArray:
+        """Pair k has the routes first[k]:first[k + 1]."""
+        return np.r_[0, np.cumsum(np.bincount(self.pair))]
+
     @cached_property
     def tree(self) -> Tree:
-        first = np.searchsorted(self.pair, np.arange(self.pair[-1] + 2)).astype(np.uint32)
-        parent, link, end, depth = _branch(self.start, self.links, self.size)
+        parent, link, end, depth = branch(self.start, self.links, self.size)
         # Twigs of one depth do not wait for each other, so a processor can overlap their sums.
         order = np.argsort((np.arange(len(depth)) >> 12 << 32) + depth, kind="stable")
         place = np.empty(len(order), np.uint32)
         place[order] = np.arange(len(order))
-        return Tree(place[parent[order]], link[order], place[end], first)
+        return Tree(place[parent[order]], link[order], place[end], self.first.astype(np.uint32))
 
     @cached_property
     def incidence(self) -> sparse.csr_array:
@@ -111,7 +119,7 @@ class Routes:
 
 @kernel
 def route_times(tree: Tree, time: NDArray) -> NDArray:
-    """The sum of a value of the links along each route."""
+    """`Routes.times` for kernels, by way of the tree."""
     parent, link, end, _ = tree
     so_far = np.empty(len(parent))
     so_far[0] = 0.0
@@ -137,7 +145,7 @@ def link_flows(tree: Tree, route_flow: NDArray, size: int) -> NDArray:
 
 
 @kernel
-def _branch(start: NDArray, links: NDArray, size: int) -> tuple[NDArray, ...]:
+def branch(start: NDArray, links: NDArray, size: int) -> tuple[NDArray, ...]:
     """Merge routes into a tree: twigs' parents and links, routes' last twigs, twigs' depths."""
     most = len(links) + 1
     parent, link = np.empty(most, np.uint32), np.empty(most, np.uint32)

@@ -32,18 +32,8 @@ class Gradient(NamedTuple):
 
 
 def _settle(state: Equilibrium, push: NDArray, accuracy: float) -> NDArray:
-    model = state.model
-    demand = state.mu * model.demand
-    return settle(
-        model.routes.tree,
-        demand,
-        model.alpha,
-        state.route_flow,
-        state.flow,
-        state.slope,
-        push,
-        accuracy,
-    )
+    loading = (state.model.choices, state.mu, state.model.alpha, state.choice_flow)
+    return settle(*loading, state.flow, state.slope, push, accuracy)
 
 
 def flow_by_mu(state: Equilibrium, accuracy: float = EXACT) -> NDArray:
@@ -61,9 +51,7 @@ def gradient(
     """The total derivatives of a quantity, from its partial ones by each link's values."""
     model, links, signals = state.model, state.links, state.model.signals
     by_flow = by_flow + by_time * state.slope
-    push = reroute(
-        model.routes.tree, state.mu * model.demand, model.alpha, state.route_flow, by_flow
-    )
+    push = reroute(model.choices, state.mu, model.alpha, state.choice_flow, by_flow)
     deterred = _settle(state, push, accuracy)  # what a second on each link takes off the quantity
     by_share, by_cycle, by_saturation = (by_time - deterred) * link_derivatives(links, state.flow)
     by_green = (by_share + by_log_capacity / links["share"]) / links["cycle"].clip(1e-9)

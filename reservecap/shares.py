@@ -17,7 +17,7 @@ MAX_COMPARISONS = 2_000_000  # of two routes; beyond this the shares are left fr
 def share_limits(model: Model, mu: float) -> tuple[NDArray, NDArray]:
     """The least and greatest share of each route, under any plan that carries at least `mu`."""
     routes, tree = model.routes, model.routes.tree
-    first = tree.first.astype(int)
+    first = routes.first
     rivals = np.diff(first)[routes.pair]
     least, most = np.zeros(len(routes)), np.ones(len(routes))
     if rivals.sum() > MAX_COMPARISONS:
@@ -59,7 +59,7 @@ def cheapest_shares(routes: Routes, cost: NDArray, least: NDArray, most: NDArray
     order = np.lexsort((cost, routes.pair))
     room = (most - least)[order]
     before = np.cumsum(room) - room
-    before -= before[routes.tree.first[routes.pair]]
+    before -= before[routes.first[routes.pair]]
     left = 1 - np.bincount(routes.pair, least)[routes.pair]
     shares = least.copy()
     shares[order] += (left - before).clip(0, room)

@@ -50,7 +50,7 @@ class Linear:
 
         busy = np.flatnonzero(usage > BUSY * min(1, usage.max()))
         with ThreadPoolExecutor(2) as pool:
-            list((pool.map if len(state.route_flow) > 2000 else map)(exact, busy))
+            list((pool.map if len(state.choice_flow) > 2000 else map)(exact, busy))
         # Linearise flow·cycle ≤ saturation flow·green, which is exact while flows are fixed.
         slopes += (usage - 1) * by_log_green
         by_log_mu = (state.usage * state.mu * flow_by_mu(state, 1e-4) / state.flow.clip(1e-9))[rows]

@@ -1,6 +1,7 @@
 """The lower level against closed forms, quadrature and published flows."""
 
 import math
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -175,6 +176,26 @@ def test_the_residual_is_true_and_every_node_balances(paper, mu):
         -mu * demand.groupby("destination")["demand"].sum(),
     ]
     assert abs(pd.concat(parts).groupby(level=0).sum()).max() < 1e-5
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_merging_pairs_that_face_one_choice_changes_no_flow(seed):
+    """Random walks round a ring with parallel links, some of them more than once round."""
+    rng = np.random.default_rng(seed)
+    links = [
+        (f"{n}{side}", str(n), str((n + 1) % 5), rng.integers(5, 40), rng.integers(900, 3000))
+        for n in range(5)
+        for side in "ab"[: 1 + (n % 2)]
+    ]
+    demand, routes = [], set()
+    for o, d in permutations(range(5), 2):
+        demand.append((str(o), str(d), rng.integers(10, 200)))
+        for _ in range(rng.integers(1, 4)):
+            nodes = np.arange(o, o + (d - o) % 5 + 5 * (rng.random() < 0.2)) % 5
+            walk = " ".join(f"{n}{rng.choice(list('ab')) if n % 2 else 'a'}" for n in nodes)
+            routes.add((str(o), str(d), walk))
+    result = rc.assign(network(links, demand, routes=sorted(routes)), 1.3)
+    np.testing.assert_allclose(result.links["flow"], logit_loading(result, 1 / 60), atol=2e-6)
 
 
 def test_plain_iteration_oscillates_and_that_is_an_error():

@@ -1,6 +1,7 @@
 """The `reservecap` command. Each module here adds its commands and imports solvers late."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -21,10 +22,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in ("reproduce", "inputs", "solve", "study", "sumo"):
-        try:
-            import_module(f"reservecap.cli.{name}").register(commands)
-        except ModuleNotFoundError:
-            continue
+        import_module(f"reservecap.cli.{name}").register(commands)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # few code pages have a μ
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     args = parser.parse_args(argv)
     try:
         return args.run(args) or 0

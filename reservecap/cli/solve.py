@@ -126,7 +126,7 @@ def _deliver(result: "rc.Result", args: Namespace) -> bool:
     if args.json:
         print(result.to_json())
     else:
-        alpha, routes = result.network.settings.alpha, len(result._state.route_flow)
+        alpha, routes = result.network.settings.alpha, len(result._state.model.routes)
         print(result.summary)
         print(f"α = {alpha}, {routes:,} routes, residual {result.residual:.1e} veh/h.")
     return not args.json
