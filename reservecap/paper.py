@@ -67,7 +67,8 @@ def table3(**results: Result) -> pd.DataFrame:
         cycles = plan.groupby("junction", sort=False)["cycle"].first()
         blocks[name] = _block(plan, result.mu, cycles)
     table = pd.concat(blocks, names=["plan"])
-    return table.convert_dtypes(convert_floating=False).astype({"mu": float})
+    whole = [name for name in table.columns[1:] if not (table[name] % 1).any()]
+    return table.astype(dict.fromkeys(whole, "Int64"))
 
 
 def _block(plan: pd.DataFrame, mu: float, cycles: Iterable[float]) -> pd.DataFrame:

@@ -90,7 +90,7 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
                     min=math.floor(min(stage.min_green, stage.green)) or stage.green,
                     max=max(roads.settings.max_cycle, stage.green),
                     step=1,
-                    readout_format=".4~g",
+                    readout_format=".1f" if stage.green % 1 else ".0f",
                     description=f"green {order} (s)",
                     **common,
                 )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from reservecap.errors import InputError
 from reservecap.plots.style import (
     BLUE,
     GREY,
@@ -44,6 +45,8 @@ def tradeoff(
 
 def baselines(result: Result, ax: Axes | None = None) -> Axes:
     """The reserve capacity of a result's plan beside that of known plans, and the upper bound."""
+    if result.method in ("newton", "pfe"):
+        raise InputError("Only a result of capacity() or optimize() has baselines.")
     table = result.baselines
     ax = canvas(ax, 7, 1.2 + 0.42 * len(table))
     rows, own = np.arange(len(table)), table["plan"] == "this plan"

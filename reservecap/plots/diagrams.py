@@ -39,9 +39,7 @@ def model_diagram(ax: Axes | None = None) -> Axes:
     _step(ax, 4.9 + 0.65j, 5.4 + 0.8j, "Stochastic user equilibrium", text, DARK_GREEN)
     _arrow(ax, 3.05 + 2.875j, 3.05 + 1.05j)
     _arrow(ax, 4.585 + 1.05j, 4.585 + 2.875j)
-    Lettering(
-        ax, 2.93 + 2.05j, "demand μ·q\ngreens, so capacities C", LETTER, ha="right", va="center"
-    )
+    Lettering(ax, 2.93 + 2.05j, "demand μ·q\nand greens", LETTER, ha="right", va="center")
     Lettering(ax, 4.71 + 2.05j, "link flows x", LETTER, ha="left")
     credit = "Numbers in brackets are the paper's equations."
     Lettering(ax, 8.9 + 2.05j, credit, 0.115, ha="right", color=GREY)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from reservecap import api, paper, plots
 from reservecap.plots.maps import OVER
-from reservecap.plots.style import BLUE, INK, png, sheet
+from reservecap.plots.style import BLUE, GREY, INK, png, sheet
 from reservecap.results import Result
 
 # Each figure's size in inches, and a title that says whose finding it shows.
@@ -53,7 +53,8 @@ def figures(runs: pd.DataFrame, typical: Result, best: Result) -> dict[str, byte
         files = {"before_after.png": png(before_after(best), dpi=130)}
         for name, (width, height, title) in SINGLE.items():
             figure = sheet(width, height)
-            painters[name](figure.subplots()).set_title(title, loc="left", size=11, color=INK)
+            ax = painters[name](figure.subplots())
+            ax.set_title(title, loc="left", size=11, color=INK, pad=12)
             files[name] = png(figure, dpi=120)
     return files
 
@@ -64,7 +65,9 @@ def before_after(best: Result) -> Figure:
     before = api.assign(network, best.mu)
     figure = Figure(figsize=(12, 8.1))
     heading = f"The same roads, with {best.mu - 1:.0%} more traffic than today"
-    figure.text(0.5, 0.965, heading, size=19, weight="bold", color=INK, ha="center")
+    figure.text(0.5, 0.985, heading, size=19, weight="bold", color=INK, ha="center")
+    source = "The Allsop and Charlesworth network, as we reconstruct it from the paper"
+    figure.text(0.5, 0.952, source, size=11, color=GREY, ha="center")
     columns = (
         (0.25, "The paper's timings", before, api.capacity(network).mu),
         (0.75, "Retimed by reservecap", best, best.mu),
@@ -80,8 +83,8 @@ def before_after(best: Result) -> Figure:
         lower = figure.add_axes((middle - 0.19, 0.09, 0.41, 0.19))
         plots.timing_diagram(result, lower)
     # One colour bar and one legend serve both columns.
-    (bar,) = upper.child_axes  # type: ignore[attr-defined]
-    bar.set_axes_locator(None)
+    (bar,) = upper.child_axes
+    bar.set_axes_locator(None)  # type: ignore[arg-type]
     bar.set_position((0.39, 0.372, 0.22, 0.011))
     figure.axes[1].get_legend().remove()  # type: ignore[union-attr]
     lower.get_legend().set_bbox_to_anchor((0.5, 0.035), figure.transFigure)  # type: ignore[union-attr]

@@ -5,12 +5,14 @@ drawing serves a junction and a city.
 """
 
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, PolyCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
@@ -37,7 +39,7 @@ LABELS = ("auto", "link", "saturation", "flow", "none")
 BANDS = (0, 50, 80, 95, 100)
 SHADES = ("#a9cfe8", "#4292c6", "#f8d25c", "#ee8f2a")
 OVER = "#a80f2d"
-FEW_LINKS, FEW_NODES = 60, 170  # more than these are not named
+FEW_LINKS, FEW_NODES, FEW_JUNCTIONS = 60, 170, 25  # more than these are not named
 
 
 def network_map(
@@ -74,7 +76,7 @@ def network_map(
 
     half = complex(span.real, max(span.imag, 0.18 * extent)) / 2 + (radius + pitch) * (1 + 1j)
     middle = complex(points.real.min(), points.imag.min()) + span / 2
-    size = 7.0 if len(links) <= FEW_LINKS else 8.5
+    size = 5.0 if len(at) <= 6 else 7.0 if len(links) <= FEW_LINKS else 8.5
     ax = canvas(ax, size, size * min(half.imag / half.real, 1) + 0.7 * (state is not None))
     drawing(ax, middle - half, middle + half)
 
@@ -85,7 +87,7 @@ def network_map(
         arrows = PolyCollection(_arrows(start, end, width, pitch), facecolors=colours, linewidths=0)
     else:
         flow = state["flow"].to_numpy()
-        width = pitch * (0.18 + 0.52 * flow / (flow.max() or 1))
+        width = pitch * (0.16 + 0.48 * flow / (flow.max() or 1))
         arrows = PolyCollection(
             _arrows(start, end, width, pitch),
             array=np.ma.masked_invalid(100 * state["saturation"].to_numpy()),
@@ -101,11 +103,15 @@ def network_map(
     ax.add_collection(arrows, autolim=False)
     _draw_nodes(ax, nodes, radius, len(links) <= FEW_LINKS)
 
-    for word, a, b, part in zip(words, start, end, along, strict=True):
-        if word and crowded:
-            _call_out(ax, word, a, b)
-        elif word:
-            _label(ax, word, a, b, part, max(0.84 * pitch, extent / 110))
+    written = [row for row in zip(words, start, end, along, strict=True) if row[0]]
+    if crowded:
+        point = extent / (62 * size)  # about what a point spans on the map
+        taken = _name_junctions(ax, network, nodes, point)
+        for word, a, b, _ in written:
+            _call_out(ax, word, (a + b) / 2, -1j * (b - a) / abs(b - a), point, taken)
+    else:
+        for row in written:
+            _label(ax, *row, max(0.84 * pitch, extent / 110))
     return ax
 
 
@@ -121,17 +127,47 @@ def _label(ax: Axes, word: str, start: complex, end: complex, part: float, heigh
     Lettering(ax, place, word, height, rotation=turn, rotation_mode="anchor", bbox=box)
 
 
-def _call_out(ax: Axes, word: str, start: complex, end: complex) -> None:
-    """Point at a link too small to write on, from its right."""
-    middle, aside = (start + end) / 2, -17j * (end - start) / abs(end - start)
+def _name_junctions(ax: Axes, network: Network, nodes: pd.DataFrame, point: float) -> list[Bbox]:
+    """Name the junctions that no disc names, if they are few. Returns the room that this took."""
+    served = network.stages.merge(network.links, on="link").join(nodes, on="to_node")
+    junctions = served.groupby("junction", sort=False)
+    taken: list[Bbox] = []
+    if len(junctions) <= FEW_JUNCTIONS:
+        for name, own in junctions:
+            if not (own["named"] & (own["to_node"] == name)).any():
+                centre = own["at"].unique().mean()
+                _call_out(ax, short(name), centre, 1j, point, taken, dark=True)
+    return taken
+
+
+def _call_out(
+    ax: Axes,
+    word: str,
+    at: complex,
+    aside: complex,
+    point: float,
+    taken: list[Bbox],
+    dark: bool = False,
+) -> None:
+    """Point at a place from the side `aside`, or from the nearest that no other label has taken."""
+    half = complex(2.7 * len(word) + 3, 7)
+    for distance, turn in product((10, 26, 42, 58), (1, -1, 1j, -1j)):
+        way = aside * turn
+        offset = way * (distance + abs(way.real) * half.real + abs(way.imag) * half.imag)
+        room = Bbox(corners(at + point * (offset + np.array([-half, half]))))
+        if not room.count_overlaps(taken):
+            break
+    taken.append(room)
+    fill, ink = (INK, "white") if dark else ("white", INK)
     note(
         ax,
         word,
-        (middle.real, middle.imag),
-        (aside.real, aside.imag),
-        ha="left" if aside.real > 6 else "right" if aside.real < -6 else "center",
+        (at.real, at.imag),
+        (offset.real, offset.imag),
+        ha="center",
         fontsize=8,
-        bbox={"boxstyle": "round,pad=0.2", "fc": "white", "ec": INK, "linewidth": 0.6},
+        color=ink,
+        bbox={"boxstyle": "round,pad=0.2", "fc": fill, "ec": INK, "linewidth": 0.6},
         arrowprops={"arrowstyle": "-", "color": INK, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 1},
         zorder=6,
     )
@@ -187,7 +223,7 @@ def _lanes(links: pd.DataFrame, nodes: pd.DataFrame, pitch: float) -> tuple[NDAr
 def _arrows(start: NDArray, end: NDArray, width: NDArray, pitch: float) -> list[NDArray]:
     """The seven corners of each arrow."""
     length = abs(end - start)
-    barb = (width + 0.42 * pitch) / 2
+    barb = np.minimum(width + 0.42 * pitch, 0.98 * pitch) / 2
     neck = length - np.minimum(2.1 * barb, 0.6 * length)
     side = [0.5j * width, neck + 0.5j * width, neck + 1j * barb]
     outline = np.column_stack([*side, length, *np.conj(side[::-1])])
@@ -203,7 +239,8 @@ def _nodes(network: Network, at: pd.Series, radius: float) -> pd.DataFrame:
     xy = corners(at.to_numpy())
     room = KDTree(xy).query(xy, 2)[0][:, 1]
     radii = np.minimum(size * radius, np.maximum(0.33 * room, 0.35 * radius))
-    named = (radii > 0.5 * radius) & (len(at) <= FEW_NODES) | (len(links) <= FEW_LINKS)
+    legible = (signal | zone) & (radii > np.ptp(xy, axis=0).max() / 110)
+    named = legible & (len(at) <= FEW_NODES) | (len(links) <= FEW_LINKS)
     return pd.DataFrame({"at": at, "signal": signal, "zone": zone, "radius": radii, "named": named})
 
 
@@ -225,7 +262,7 @@ def _draw_nodes(ax: Axes, nodes: pd.DataFrame, radius: float, roomy: bool) -> No
     ax.add_collection(discs, autolim=False)
     for name, node in nodes[nodes["named"]].iterrows():
         if len(name) <= 4:
-            height = node["radius"] * min(1.05, 2.45 / len(name))
+            height = node["radius"] * min(1.05, 2.3 / len(name))
             ink = "white" if node["signal"] else INK
             Lettering(ax, node["at"], name, height, 13, color=ink, weight="bold")
         elif roomy:

@@ -76,7 +76,7 @@ def _laid_out(roads: sparse.csr_array) -> NDArray:
     vectors, values, _ = np.linalg.svd(squares - squares.mean(axis=1)[:, None], full_matrices=False)
     at = vectors[:, :2] @ (np.sqrt(values[:2]) * [1, 1j][: len(values)])
     at *= hops.max() / max(abs(at - at[0]).max(), 1e-9)
-    at += 0.05 * np.exp(1j * GOLDEN_ANGLE * np.arange(size))  # parts nodes that are alike
+    at += 0.01 * np.exp(1j * GOLDEN_ANGLE * np.arange(size))  # parts nodes that are alike
 
     # Each node keeps its distance from the pivots and from the nodes within two links.
     near = (roads @ roads + roads > 0).astype(float)
@@ -94,7 +94,7 @@ def _laid_out(roads: sparse.csr_array) -> NDArray:
 
     # Turn the drawing to lie flat, with the first node at the left, and a grid square to the page.
     at -= at.mean()
-    at *= np.exp(-0.5j * np.angle((at**2).sum()))
+    at *= np.exp(-0.5j * np.angle((at**2).sum() + 0.3 * at[0] ** 2))
     tails, heads = roads.nonzero()
     if abs(squareness := np.exp(4j * np.angle(at[heads] - at[tails])).mean()) > 0.3:
         at *= np.exp(-0.25j * np.angle(squareness))

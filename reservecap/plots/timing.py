@@ -41,11 +41,11 @@ def timing_diagram(
     A network shows today's plan. Junctions are not coordinated, so every bar starts at 0.
     """
     plan = timings(source)
-    if plan.empty:
-        raise InputError("There is no plan to draw. Add plan.csv, or give a result of optimize().")
     every = plan["junction"].unique()
     names = pd.Index(known("junction", every if junctions is None else junctions, every)).unique()
     plan = plan[plan["junction"].isin(names)]
+    if plan.empty:
+        raise InputError("There is no plan to draw. Add plan.csv, or give a result of optimize().")
     plan = plan.assign(row=names.get_indexer(plan["junction"]))
     ax = canvas(ax, 7, 1.2 + (0.38 if len(names) <= 20 else 0.22) * len(names))
     longest = plan["cycle"].max()

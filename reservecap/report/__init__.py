@@ -57,7 +57,7 @@ def report_html(result: Result) -> str:
         demand=demand.sum(),
         pairs=len(demand),
         link_count=len(network.links),
-        route_count=len(result._state.route_flow),
+        route_count=len(result._state.model.routes),
         generated=result._state.model.graph is not None,
         # Rounded up, so that it is still a bound.
         bound=math.ceil(bound * 1e4) / 1e4 if bound and math.isfinite(bound) else None,
@@ -128,8 +128,10 @@ def _pictures(result: Result, retimed: bool) -> dict[str, Any]:
         greens = timings(result.network)["green"].to_numpy(copy=True)
         before = Result(result.network, "newton", solve(state.model, greens, result.mu, state))
         found["map_today"] = map_of(before, before.links.set_index("link")["saturation"])
-    if 0 < len(state.model.signals.junctions) <= FEW_JUNCTIONS:
-        rows = len(state.model.signals.junctions)
+    # A junction that runs several nodes makes no clear diagram.
+    served = result.network.stages.merge(result.network.links, on="link")
+    rows = len(state.model.signals.junctions)
+    if 0 < rows <= FEW_JUNCTIONS and (served.groupby("junction")["to_node"].nunique() == 1).all():
         size = (9, 2.1 * (rows if rows <= 3 else math.ceil(rows / 2)))
         found["stages"] = _picture(size, lambda ax: plots.stage_diagrams(result.network, ax))
     if result.method == "harmony" and len(result.history):

@@ -1,0 +1,140 @@
+"""The report, read as a browser would parse it."""
+
+import math
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+import reservecap as rc
+from reservecap.report import report_html
+
+LINKS = ["link", "from_node", "to_node", "free_flow_time", "saturation_flow"]
+
+
+def page(result):
+    return BeautifulSoup(report_html(result), "html.parser")
+
+
+def words(part):
+    return " ".join(part.get_text(" ").split())
+
+
+def rows(part):
+    return [[words(cell) for cell in row("td")] for row in part.select("tbody tr")]
+
+
+def crossing(name="J", volume=600, green=30, **options):
+    """Two roads, whose best plan is known: 55 s each of 120, so μ = 825 / volume."""
+    links = [(f"{name}1", "N", name, 10, 1800), (f"{name}2", "W", name, 10, 1800)]
+    stages = pd.DataFrame(
+        {"junction": name, "stage": [name, "second"], "link": [link[0] for link in links]}
+    )
+    return rc.Network(
+        pd.DataFrame(links, columns=LINKS),
+        pd.DataFrame({"origin": ["N", "W"], "destination": name, "demand": volume}),
+        stages,
+        green and stages[["junction", "stage"]].assign(green=green),
+        **options,
+    )
+
+
+@pytest.fixture(scope="module")
+def best(paper):
+    return rc.optimize(paper)
+
+
+@pytest.fixture(scope="module")
+def saved(best, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    best.save(folder)
+    return BeautifulSoup((folder / "report.html").read_text("utf-8"), "html.parser")
+
+
+def test_the_answer_comes_with_its_bound_delay_and_residual(best, saved):
+    assert words(saved.find(id="answer")) == best.summary
+    assert best.bound_over in words(saved.find(id="bound"))
+    assert f"{best.residual:.1e} veh/h" in words(saved.find(id="residual"))
+    assert "α = 1/h, among 30 routes" in words(saved.find(id="assumptions"))
+    plans = rows(saved.find(id="delay"))
+    assert plans[0] == ["Today", "1.1834", "5,823", "103.2"]
+    assert [row[1] for row in plans] == [f"{mu:.4f}" for mu in best.baselines["mu"]]
+    assert "more delay than today's plan" in words(saved.find(id="delay"))
+
+
+def test_todays_plan_stands_beside_the_new_one_to_scale(best, saved):
+    table = rows(saved.find(id="plan"))
+    assert [row[0] for row in table] == list("123456")
+    assert table[4][1] == "20 35 45 115 s"
+    for row, (_, stages) in zip(table, best.plan.groupby("junction"), strict=True):
+        assert row[2].startswith(f"{' '.join(map(str, stages['green']))} {stages['cycle'].max()} s")
+    bars = saved.select("#plan .bar span")
+    scales = [float(bar["style"][6:-1]) / float(bar.text) for bar in bars]
+    assert scales == pytest.approx([scales[0]] * 28, rel=2e-3)
+
+
+def test_the_bottlenecks_come_first(best, saved):
+    bold = [words(row.td) for row in saved.select("#bottlenecks tr.strong")]
+    assert sorted(bold) == sorted(best.bottlenecks["link"])
+    assert rows(saved.find(id="bottlenecks"))[0][:6] == [
+        *("20", "C → 3", "3"),
+        *("1,680", "1,680", "100.0%"),
+    ]
+
+
+def test_the_page_holds_its_own_pictures_and_fetches_nothing(saved):
+    sources = [tag["src"] for tag in saved.select("[src]")]
+    assert len(set(sources)) == 3  # two maps and the stages
+    assert all(source.startswith("data:image/png;base64,") for source in sources)
+    assert not saved.select("script, link, [href]")
+    assert "url(" not in saved.style.text
+
+
+def test_hostile_text_stays_text():
+    name = '"><script>$x_${{7*7}}'
+    made = page(rc.optimize(crossing(name, notes=["<img src=x>"]).replace(name="</title><script>")))
+    assert not made("script")
+    assert all(image["src"].startswith("data:") for image in made("img"))
+    assert made.title.text == "Reserve capacity of </title><script>"
+    assert rows(made.find(id="plan"))[0][0] == name
+    assert made.select_one("#plan span")["title"] == f"Stage {name}, 30 s: {name}1"
+    assert "<img src=x>" in words(made.find(id="assumptions"))
+
+
+def test_an_overloaded_network_with_no_plan_and_no_coordinates():
+    made = page(rc.optimize(crossing(volume=1100, green=None)))
+    assert "μ = 0.7500" in words(made.dl)
+    assert "no reserve" in words(made.header)
+    assert "Today's plan" not in words(made)
+    assert "layout is automatic" in words(made.find(id="map"))
+    assert rows(made.find(id="plan"))[0][:2] == ["J", "55 55 120 s"]
+
+
+def test_a_network_without_signals():
+    made = page(rc.optimize(crossing().replace(stages=None, plan=None)))
+    assert "μ = 3.0000" in words(made.dl)
+    assert not made.find(id="plan")
+    assert "no signals" in words(made.find(id="bound"))
+
+
+def test_a_weak_harmony_run_with_no_finite_bound():
+    result = rc.optimize(crossing(), "harmony", iterations=0, memory_size=1, continuous=True)
+    made = page(replace(result, upper_bound=math.inf))
+    assert "No finite bound" in words(made.find(id="bound"))
+    assert made.select("#bound img")
+    assert "A standard plan carries more" in words(made.header)
+    assert not {"inf", "nan", "None"} & set(words(made).replace("%", " ").split())
+
+
+def test_a_large_network_lists_every_junction_after_the_findings():
+    html = report_html(result := rc.capacity(rc.town(30)))
+    made = BeautifulSoup(html, "html.parser")
+    assert [row[0] for row in rows(made.find(id="plan"))] == result.junctions["junction"].tolist()
+    assert [section["id"] for section in made("section")][-1] == "plan"
+    assert len(html) < 1_000_000
+
+
+def test_an_assignment_has_no_report(paper):
+    with pytest.raises(rc.InputError, match="optimize"):
+        report_html(rc.assign(paper))

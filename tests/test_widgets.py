@@ -1,0 +1,57 @@
+import ipywidgets as w
+import pandas as pd
+import pytest
+
+import reservecap as rc
+from reservecap.widgets import explore, what_if
+
+
+def parts(widget, kind):
+    found = [widget] if isinstance(widget, kind) else []
+    return found + [
+        part for child in getattr(widget, "children", ()) for part in parts(child, kind)
+    ]
+
+
+def test_what_if_is_assign_on_the_changed_network(paper):
+    plan = paper.plan
+    plan.loc[plan["junction"] == "3", "green"] = [72, 38]
+    expected = rc.assign(paper.replace(alpha="1/min"), 1.2, plan=plan)
+    pd.testing.assert_frame_equal(what_if(paper, 1.2, "1/min", {3: [72, 38]}).links, expected.links)
+
+
+@pytest.mark.parametrize(
+    ("greens", "words"),
+    [({"3": [72]}, "2 stages"), ({"9": [7, 7]}, "no junction '9'"), ({"3": [-1, 7]}, "green")],
+)
+def test_what_if_refuses_wrong_greens(paper, greens, words):
+    with pytest.raises(rc.InputError, match=words):
+        what_if(paper, greens=greens)
+
+
+def test_each_slider_solves_again_and_redraws(paper):
+    box = explore(junction="3")
+    (words,), (picture,), (menu,) = (parts(box, kind) for kind in (w.HTML, w.Image, w.Dropdown))
+    mu, first, second = parts(box, w.FloatSlider)
+    assert (first.value, second.value) == (60, 39)
+    pictures = {bytes(picture.value)}
+    for slider, value in ((mu, 1.3), (parts(box, w.SelectionSlider)[0], "1/min"), (second, 80)):
+        slider.value = value
+        pictures.add(bytes(picture.value))
+    assert len(pictures) == 4
+    assert what_if(paper, 1.3, "1/min", {"3": [60, 80]}).summary in words.value
+    assert "junction 3 has a cycle of 150 s" in words.value
+
+    menu.value = "5"
+    assert [slider.value for slider in parts(box, w.FloatSlider)[1:]] == [20, 35, 45]
+    menu.value = "3"
+    assert [slider.value for slider in parts(box, w.FloatSlider)[1:]] == [60, 80]
+
+
+def test_a_saved_notebook_keeps_nothing_that_varies_and_ids_stay_text():
+    links = pd.DataFrame({"link": ["<script>"], "from_node": "a", "to_node": "b"})
+    demand = pd.DataFrame({"origin": ["a"], "destination": "b", "demand": 100})
+    box = explore(rc.Network(links.assign(free_flow_time=9, saturation_flow=900), demand))
+    assert box._repr_mimebundle_()["text/plain"].startswith("Sliders for α")
+    assert "&lt;script&gt;" in parts(box, w.HTML)[0].value
+    assert not parts(box, w.Dropdown)  # there are no signals
