@@ -1,7 +1,8 @@
 """Run notebooks again and save their outputs in place, ready to commit.
 
-    python notebooks/refresh.py          # all of them
-    python notebooks/refresh.py 03 06    # those whose names begin so, or paths
+    python notebooks/refresh.py                    # all of them
+    python notebooks/refresh.py 03 06              # those whose names begin so, or paths
+    python notebooks/refresh.py harmony.toml 07    # first make an example study's table again
 
 Times and widget state are left out. A notebook that fails, warns or prints a path of this
 computer is reported and left as it was.
@@ -18,10 +19,13 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
 import reservecap as rc
-from reservecap.formats.output import write_files
+from reservecap import study
+from reservecap.formats.output import csv_text, write_files
 from reservecap.study.kernel import Kernel
 
 FOLDER = Path(__file__).resolve().parent
+STUDIES = FOLDER.parent / "data" / "studies"
+NOTEBOOKS = [*sorted(FOLDER.glob("*.ipynb")), *sorted(STUDIES.glob("*.ipynb"))]
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -80,21 +84,36 @@ def refresh(path: Path) -> list[str]:
         return [str(error)]
     tidy(notebook)
     if not (found := faults(notebook)):
-        write_files(path.parent, {path.name: nbformat.writes(notebook) + "\n"}, ())
+        write_files(path.parent, {path.name: nbformat.writes(notebook) + "\n"})
+    return found
+
+
+def refresh_table(path: Path) -> list[str]:
+    """Run a study and save its table beside it, less the fingerprints, which any edit changes."""
+    table = study.run(path, FOLDER.parent / "out" / path.stem)
+    if not (found := table["error"].dropna().unique().tolist()):
+        write_files(path.parent, {f"{path.stem}.csv": csv_text(table.drop(columns="run"))})
     return found
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Run notebooks and save their outputs in place.")
-    parser.add_argument("names", nargs="*", help="paths, or beginnings of names; default: all")
+    parser.add_argument(
+        "names",
+        nargs="*",
+        help="notebooks (default: all), beginnings of their names, or STUDY.toml",
+    )
     paths = []
     for name in parser.parse_args().names or [""]:
-        named = [Path(name)] if Path(name).is_file() else sorted(FOLDER.glob(f"{name}*.ipynb"))
-        paths += named or parser.error(f"no notebook's name begins with {name!r}")
+        named = [path for path in NOTEBOOKS if path.name.startswith(name)]
+        named = named or [STUDIES / name if name.endswith(".toml") else Path(name).resolve()]
+        if not named[0].is_file() or named[0].suffix not in (".ipynb", ".toml"):
+            parser.error(f"{name!r} is no notebook, beginning of a notebook's name, or study")
+        paths += named
     prepare()
     failed = False
     for path in paths:
-        found = refresh(path.resolve())
+        found = refresh_table(path) if path.suffix == ".toml" else refresh(path)
         print(f"{path.name}:", "\n  ".join(["not saved", *found]) if found else "saved", flush=True)
         failed |= bool(found)
     return int(failed)
