@@ -62,6 +62,11 @@ def test_the_papers_own_solver_gives_table_4_too(paper):
     assert table["flow"].to_numpy() == pytest.approx(FLOWS, abs=1.5)
 
 
+def test_route_generation_finds_exactly_the_fitted_routes(paper):
+    found = rc.assign(paper.replace(routes=None), 1.164, solver="pfe").routes
+    assert sorted(found["links"]) == sorted(paper.routes["links"])
+
+
 def test_table_4_shows_a_model_that_does_not_fit(paper):
     table = rc.paper.table4(rc.assign(paper.replace(alpha="1/min"), 1.164))
     assert table["flow_error"].abs().max() > 20
