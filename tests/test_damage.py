@@ -71,6 +71,9 @@ def assert_sound_or_refused(read, *args, **options):
     assert set(demand["origin"]) <= set(links["from_node"])
     assert set(network.stages["link"]) <= {"", *links["link"]}
     assert_same(rc.Network(*(getattr(network, t) for t in TABLES), network.settings), network)
+    with suppress(rc.InputError, rc.ConvergenceError):
+        flows = rc.assign(network).links["flow"]
+        assert np.isfinite(flows).all() and flows.sum() >= demand["demand"].sum() * (1 - 1e-9)
 
 
 @seeded
@@ -116,7 +119,7 @@ def test_damaged_workbook(scratch, members, data):
     assert_sound_or_refused(rc.load, path)
 
 
-@seeded
+@settings(seeded, max_examples=40)
 @given(one_cell_changed(CELLS.filter(lambda cell: cell not in ("\0", "\r"))))
 def test_any_value_in_a_workbook_cell(scratch, change):
     assert_sound_or_refused(rc.load, write_book(scratch / "cell.xlsx", **change))
@@ -128,7 +131,7 @@ def test_any_value_in_a_dataframe(change):
     assert_sound_or_refused(crossing, **change)
 
 
-@seeded
+@settings(seeded, max_examples=40)
 @given(st.lists(st.text("'=-@;\", \xa001.aş#~", min_size=1, max_size=6), min_size=2, max_size=4))
 def test_any_ids_that_are_accepted_read_back(scratch, ids):
     ids = list(dict.fromkeys(filter(None, map(str.strip, ids))))

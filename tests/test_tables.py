@@ -9,6 +9,7 @@ from test_tables_samples import (
     assert_same,
     crossing,
     edited,
+    paper_folder,
     refusal,
     write_folder,
 )
@@ -68,6 +69,15 @@ def test_each_table_reads_the_same_in_each_form(tmp_path, form):
 )
 def test_demand_as_a_matrix(tmp_path, matrix):
     assert_same(rc.load(write_folder(tmp_path, demand=matrix)), crossing())
+
+
+def test_table_1_as_the_paper_prints_it(tmp_path, paper):
+    rows = ["B/V A B D E F", "A -- 250 700 30 200", "C 40 20 200 130 900", "D 400 250 -- 0 100"]
+    rows += ["E 300 130 0 -- 20", "G 550 450 170 60 20"]
+    text = "Tablo 1. B-V talep matrisi (taşıt/saat)\n\n" + "\n".join(rows).replace(" ", "\t")
+    folder = paper_folder(tmp_path)
+    (folder / "demand.csv").write_bytes(text.encode("cp1254"))
+    assert_same(rc.load(folder), paper)
 
 
 def test_the_papers_demand_as_a_shuffled_matrix(tmp_path, paper):

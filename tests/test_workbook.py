@@ -88,6 +88,11 @@ def test_a_formula_gives_its_saved_result(book):
     assert_same(rc.load(rewrite(book, b"</f><v />", b"</f><v>900</v>")), crossing())
 
 
+def test_a_formula_whose_saved_result_is_empty_text_is_an_empty_cell(book):
+    write_book(book, **edited("links", 3, "saturation_flow", '=""'))
+    assert_same(rc.load(rewrite(book, b'<c r="E4">', b'<c r="E4" t="str">')), crossing())
+
+
 def test_a_cell_merged_over_rows_holds_for_each(book):
     write_book(book, lambda book: book["stages"].merge_cells("A2:A4"))
     assert_same(rc.load(book), crossing())

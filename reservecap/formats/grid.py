@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any
 
 from reservecap import layout
+from reservecap.checks import routing
 from reservecap.formats import text
 from reservecap.schema import NEEDED, REQUIRED, TABLES, is_blank
 from reservecap.table import Table
@@ -58,6 +59,8 @@ def read_grid(
         return Table.unreadable(name, source, f"{source} {state}. {remedy}.")
     header = rows[top]
     numbers = [i + 1 for i in range(top + 1, len(rows)) if not _is_empty(rows[i])]
+    if name == "links" and len(numbers) > routing.MAX_LINKS:
+        raise text.over_limit(source, "links", routing.MAX_LINKS)
     body = [rows[number - 1] for number in numbers]
     if matrix:
         width = max(map(_width, [header, *body]))

@@ -12,6 +12,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from reservecap.checks import routing
 from reservecap.checks.tables import node_ids
 from reservecap.errors import InputError
 from reservecap.formats import text
@@ -123,6 +124,8 @@ def _fields(line: str, usual: int) -> list[str]:
 
 
 def _links(source: str, tags: dict[str, str], lines: Lines, seconds: float) -> Table:
+    if len(lines) > routing.MAX_LINKS:
+        raise text.over_limit(source, "links", routing.MAX_LINKS)
     if lines and lines[0][1].lstrip()[:4].lower() in ("init", "tail", "from"):
         lines = lines[1:]  # column names without their ~
     sizes = Counter(len(_fields(line, 0)) for _, line in lines)

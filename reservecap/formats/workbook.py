@@ -7,14 +7,14 @@ import warnings
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter, range_boundaries
+from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
 from reservecap.errors import InputError
 from reservecap.formats import text
@@ -33,6 +33,12 @@ from reservecap.table import Table
 MAX_UNPACKED = 200_000_000
 MAX_MEMBERS = 2_000
 SHEET_ROWS, CELL_LENGTH = 1_048_576, 32_767  # what the format can hold
+DATES = {date, datetime, time, timedelta}
+# A cell with a formula, unless its result is text, which may rightly be empty.
+FORMULA = re.compile(
+    rb"""<(?:\w+:)?c(?=[^<>]* r=["']([A-Z]+\d+))(?![^<>]* t=["']str)[^<>]*+>\s*+<(?:\w+:)?f[ >/]"""
+)
+MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 GUIDE = [
     ("sheet", "what to fill in (times in seconds, flows in veh/h)"),
     ("links", "One row for each road or lane group. An empty saturation_flow means no limit."),
@@ -97,6 +103,9 @@ def write(network: Network, path: Path) -> None:
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
+        # Without its extent, a sheet is parsed twice when it is read.
+        extent = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
+        sheet.calculate_dimension = lambda extent=extent: extent
         for j, title in enumerate(rows[0], 1):
             column = sheet.column_dimensions[get_column_letter(j)]
             column.width = 18
@@ -162,52 +171,47 @@ def _unpacked(path: Path) -> io.BytesIO:
 
 def _rows(archive: io.BytesIO, sheet: Any, path: Path) -> list[list[Any]]:
     """A sheet's values. A cell that has none that can be used holds a BadCell."""
+    source = f"{path.name}, sheet {sheet.title}"
     sheet.reset_dimensions()  # some programs declare them wrongly
-    rows, valueless, cells = [], set(), 0
-    for i, row in enumerate(sheet.iter_rows()):
+    rows: list[list[Any]] = []
+    cells = 0
+    for row in sheet.iter_rows(values_only=True):
         cells += len(row)
-        if i >= SHEET_ROWS or cells > text.MAX_CELLS:
-            what, limit = ("rows", SHEET_ROWS) if i >= SHEET_ROWS else ("cells", text.MAX_CELLS)
-            raise text.over_limit(f"{path.name}, sheet {sheet.title}", what, limit)
-        rows.append([cell.value for cell in row])
-        for j, cell in enumerate(row):
-            if isinstance(cell.value, date | time | timedelta):
-                rows[i][j] = BadCell(
-                    f"is stored as a date or time ({cell.value}). Format the cell as text or as "
-                    "a number, and type it again."
-                )
-            elif cell.value is None and cell.data_type == "n" and hasattr(cell, "row"):
-                valueless.add((i, j))
+        if len(rows) >= SHEET_ROWS:
+            raise text.over_limit(source, "rows", SHEET_ROWS)
+        if cells > text.MAX_CELLS:
+            raise text.over_limit(source, "cells", text.MAX_CELLS)
+        rows.append(list(row if DATES.isdisjoint(map(type, row)) else map(_undated, row)))
+    # openpyxl tells neither a formula from its result nor, in this mode, which cells are merged.
     xml = zipfile.ZipFile(archive).read(sheet._worksheet_path)
-    if valueless and re.search(rb"<(?:\w+:)?f[ >/]", xml):
-        _mark_unsaved(archive, sheet.title, rows, valueless)
+    for formula in FORMULA.finditer(xml):
+        i, j = coordinate_to_tuple(formula[1].decode())
+        if rows[i - 1][j - 1] is None:
+            rows[i - 1][j - 1] = BadCell(
+                "is a formula with no saved result. Open the workbook in a spreadsheet program "
+                "and save it, or type the value."
+            )
     # A cell merged down over several rows, such as a junction beside its stages, holds for each.
-    for area in re.findall(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""", xml):
+    for area in MERGED.findall(xml):
         left, top, right, bottom = range_boundaries(area.decode())
         block = rows[top - 1 : bottom]
         if left == right and block and len(block[0]) >= left:
             cells += len(block) * left
             if cells > text.MAX_CELLS:
-                raise text.over_limit(f"{path.name}, sheet {sheet.title}", "cells", text.MAX_CELLS)
+                raise text.over_limit(source, "cells", text.MAX_CELLS)
             for values in block[1:]:
                 values += [None] * (left - len(values))
                 values[left - 1] = block[0][left - 1]
     return rows
 
 
-def _mark_unsaved(
-    archive: io.BytesIO, title: str, rows: list[list[Any]], valueless: set[tuple[int, int]]
-) -> None:
-    """Mark the formulas that were saved without a result, which would pass for empty cells."""
-    sheet = openpyxl.load_workbook(archive, read_only=True, keep_links=False)[title]
-    sheet.reset_dimensions()
-    for i, row in enumerate(sheet.iter_rows(values_only=True)):
-        for j, formula in enumerate(row):
-            if formula is not None and (i, j) in valueless:
-                rows[i][j] = BadCell(
-                    "is a formula with no saved result. Open the workbook in a spreadsheet "
-                    "program and save it, or type the value."
-                )
+def _undated(value: Any) -> Any:
+    if type(value) not in DATES:
+        return value
+    return BadCell(
+        f"is stored as a date or time ({value}). Format the cell as text or as a number, and type "
+        "it again."
+    )
 
 
 def _settings(source: str, rows: list[list[Any]], decimal: str | None) -> Settings | InputError:
