@@ -1,0 +1,24 @@
+"""python -m benchmarks [harmony] [optimisers] [towns] [assignment]"""
+
+import platform
+import sys
+from importlib import import_module
+
+import numba
+
+import reservecap as rc
+
+PARTS = ("harmony", "optimisers", "towns", "assignment")
+
+if __name__ == "__main__":
+    chosen = sys.argv[1:] or PARTS
+    if set(chosen) - set(PARTS):
+        sys.exit(__doc__)
+    print(
+        f"reservecap {rc.__version__}, Python {platform.python_version()}, numba {numba.__version__}"
+    )
+    # Compile, or load the cache, before any clock starts.
+    rc.optimize(rc.town(4))
+    rc.optimize(rc.town(4), "harmony", iterations=10)
+    for part in chosen:
+        import_module(f"benchmarks.{part}").main()

@@ -1,0 +1,104 @@
+"""The paper's 100,000 iterations, beside pyHarmonySearch driving a plain NumPy equilibrium."""
+
+import random
+
+import numpy as np
+from numpy.typing import NDArray
+from pyharmonysearch import ObjectiveFunctionInterface
+from pyharmonysearch.harmony_search import HarmonySearch
+
+import reservecap as rc
+from benchmarks.measure import show, timed
+from reservecap.equilibrium import solve
+from reservecap.model import Model
+from reservecap.newton import TOLERANCE
+
+
+class PlainProblem(ObjectiveFunctionInterface):
+    """Equation 6 as one would write it in NumPy: dense, vectorised, and started warm.
+
+    At α = 1/h plain iteration converges in a few steps, and is quicker in NumPy than Newton.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model, signals = model, model.signals
+        self.signalled = signals.link_junction >= 0
+        self.incidence = model.routes.incidence.toarray()[:, self.signalled]
+        self.serves = signals.serves.toarray()[self.signalled]
+        self.at = signals.link_junction[self.signalled]
+        self.free = model.links["free_time"][self.signalled]
+        self.saturation = model.links["saturation_flow"][self.signalled]
+        self.lost = signals.total(signals.intergreen)
+        self.unit_flow = np.zeros(len(self.at))
+
+    def equilibrium(self, mu: float, greens: NDArray) -> tuple[NDArray, NDArray]:
+        model, pair = self.model, self.model.routes.pair
+        cycle = (np.bincount(model.signals.junction, greens) + self.lost)[self.at]
+        share = self.serves @ greens / cycle
+        capacity, demand = self.saturation * share, mu * model.demand
+        red, flow = cycle * (1 - share) ** 2 / 2, mu * self.unit_flow
+        weight, last = 1.0, np.inf
+        while True:
+            x = flow / capacity
+            time = self.free + red / (1 - share * np.minimum(x, 1))
+            time += 900 * (x - 1 + np.sqrt((x - 1) ** 2 + 4 * x / capacity))
+            pull = np.exp(-model.alpha * (self.incidence @ time))
+            gap = (pull * (demand / np.bincount(pair, pull))[pair]) @ self.incidence - flow
+            if (residual := abs(gap).max()) <= TOLERANCE:
+                self.unit_flow = flow / mu
+                return flow, capacity
+            weight = weight / 2 if residual > 0.9 * last and weight > 0.1 else weight
+            flow, last = flow + weight * gap, residual
+
+    def get_fitness(self, vector: list[float]) -> float:
+        junction, greens = self.model.signals.junction, np.array(vector[1:])
+        total = np.bincount(junction, greens)
+        scale = (total + self.lost).clip(36, 120) - self.lost
+        greens = np.floor(greens * (scale / total)[junction]).clip(7)
+        flow, capacity = self.equilibrium(vector[0], greens)
+        return 1 / vector[0] + np.maximum(flow - capacity, 0).sum()
+
+    def get_value(self, i: int, j: int | None = None) -> float:
+        return random.uniform(self.get_lower_bound(i), self.get_upper_bound(i))
+
+    def get_lower_bound(self, i: int) -> float:
+        return 7 if i else 1e-6
+
+    def get_upper_bound(self, i: int) -> float:
+        return 120 if i else 3
+
+    def get_num_parameters(self) -> int:
+        return 1 + len(self.model.signals.junction)
+
+
+for _name, _value in {
+    "is_variable": True,
+    "is_discrete": False,
+    "use_random_seed": True,
+    "get_random_seed": 0,
+    "get_max_imp": 100_000,
+    "get_hms": 30,
+    "get_hmcr": 0.9,
+    "get_par": 0.1,
+    "get_mpap": 0.02,
+    "maximize": False,
+}.items():
+    setattr(PlainProblem, _name, lambda self, *args, value=_value: value)
+
+
+def main() -> None:
+    network = rc.load("allsop_charlesworth")
+    model = Model.build(network)
+    plain, today = PlainProblem(model), model.signals.today
+    assert today is not None
+    ours = solve(model, today, 1.164).flow[plain.signalled]
+    np.testing.assert_allclose(plain.equilibrium(1.164, today)[0], ours, atol=1e-4)
+
+    (best, *_), baseline = timed(HarmonySearch(plain).run)
+    rows = [{"search": "pyHarmonySearch with NumPy", "seconds": baseline, "mu": best[0]}]
+    for name, shortcuts in (("reservecap, no shortcuts", False), ("reservecap", True)):
+        result, seconds = timed(
+            lambda on=shortcuts: rc.optimize(network, "harmony", shortcuts=on), 5
+        )  # type: ignore[misc]
+        rows.append({"search": name, "seconds": seconds, "mu": result.history["mu"].iloc[-1]})
+    show("harmony", [{**row, "times quicker": baseline / row["seconds"]} for row in rows])

@@ -1,0 +1,177 @@
+"""μ against time: the gradient method beside Harmony Search, SLSQP and differential evolution.
+
+All four use the same compiled equilibrium, one fixed route set and continuous greens. Each
+logs the plans that it reaches; their reserve capacities are found afterwards, off the clock.
+"""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Event
+from typing import Any
+from unittest.mock import patch
+
+import matplotlib.pyplot as plt
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import differential_evolution, minimize
+from threadpoolctl import threadpool_limits
+
+import reservecap as rc
+from benchmarks.measure import OUT, show
+from reservecap import harmony
+from reservecap.climb import Climb
+from reservecap.equilibrium import solve
+from reservecap.gradient import best_plan
+from reservecap.model import Model
+from reservecap.repair import legal
+from reservecap.reserve import reserve
+
+LIMITS = {6: 5, 36: 20, 100: 60, 400: 100}  # junctions: the seconds that a baseline may take
+
+
+class Log:
+    """Plans and when they were reached. Past the limit it raises TimeoutError."""
+
+    def __init__(self, limit: float) -> None:
+        self.began, self.limit, self.cut_off = time.perf_counter(), limit, False
+        self.plans: list[tuple[float, NDArray]] = []
+
+    def __call__(self, greens: NDArray | None = None) -> None:
+        if (now := time.perf_counter() - self.began) > self.limit:
+            self.cut_off = True
+            raise TimeoutError
+        if greens is not None:
+            self.plans.append((now, greens.copy()))
+
+    def curve(self, model: Model) -> tuple[NDArray, NDArray]:
+        """Seconds, and the best μ by then, from plans spaced at least 5% apart in time."""
+        kept = self.plans[:1]
+        for entry in sorted(self.plans[1:], key=lambda entry: entry[0]):
+            if entry[0] > 1.05 * kept[-1][0] or entry is self.plans[-1]:
+                kept.append(entry)
+        mus = [reserve(model, legal(model.signals, greens, False)).mu for _, greens in kept]
+        return np.array([at for at, _ in kept]), np.maximum.accumulate(mus)
+
+
+def gradient(model: Model, today: NDArray, log: Log) -> None:
+    log.limit, check = np.inf, Climb._check_stop
+
+    def logged(climb: Climb, intermediate_result: Any) -> None:
+        log(climb.state.greens)
+        check(climb, intermediate_result)
+
+    with patch.object(Climb, "_check_stop", logged), threadpool_limits(1):
+        log(best_plan(model, 0, 4, False, Event()).plan.greens)
+
+
+def harmony_search(model: Model, today: NDArray, log: Log) -> None:
+    play = harmony._play
+
+    def logged(memory: NDArray, scores: NDArray, *rest: Any) -> bool:
+        converged = play(memory, scores, *rest)
+        log(memory[scores.argmin(), 1:])
+        return converged
+
+    with patch.object(harmony, "_play", logged):
+        harmony.search(model, rc.Harmony(iterations=10_000_000), 0, whole=False)
+
+
+def slsqp(model: Model, today: NDArray, log: Log) -> None:
+    """Variables scaled to about 1, warm equilibria, and exact derivatives of what is linear."""
+    signals, state = model.signals, reserve(model, today)
+    limited = np.isfinite(state.capacity)
+
+    def room(v: NDArray) -> NDArray:
+        nonlocal state
+        log()
+        state = solve(model, 100 * v[1:], v[0], state)
+        return 1 - state.usage[limited]
+
+    member = 1.0 * (np.arange(len(signals.junctions))[:, None] == np.r_[-1, signals.junction])
+    lost = signals.total(signals.intergreen)
+    sums, ends = np.r_[member, -member], np.r_[lost - signals.min_cycle, signals.max_cycle - lost]
+    first = np.eye(len(today) + 1)[0]
+    minimize(
+        lambda v: (-v[0], -first),
+        np.r_[state.mu, today / 100],
+        jac=True,
+        method="SLSQP",
+        bounds=[(0.01, 10), *((least / 100, 1.2) for least in signals.min_green)],
+        constraints=[
+            {"type": "ineq", "fun": room},
+            {"type": "ineq", "fun": lambda v: sums @ v + ends / 100, "jac": lambda v: sums},
+        ],
+        callback=lambda v: log(100 * v[1:]),
+        options={"maxiter": 10_000, "eps": 1e-5, "ftol": 1e-8},
+    )
+
+
+def evolution(model: Model, today: NDArray, log: Log) -> None:
+    """A population of 60 with today's plan in it; every member is a legal plan."""
+    signals, stages, best = model.signals, len(today), 0.0
+    low, high = signals.cycle_range()
+
+    def loss(v: NDArray) -> float:
+        nonlocal best
+        greens = signals.split(v[:stages], low + v[stages:] * (high - low))
+        mu = reserve(model, greens).mu
+        log(greens if mu > best else None)
+        best = max(best, mu)
+        return -mu
+
+    members = np.random.default_rng(0).random((60, stages + len(low)))
+    members[0] = np.r_[
+        (today - signals.min_green) / 120, (signals.cycles(today) - low) / (high - low)
+    ]
+    box = [(0, 1)] * members.shape[1]
+    differential_evolution(loss, box, init=members, maxiter=10**6, tol=1e-6, polish=False, rng=0)
+
+
+METHODS: dict[str, Callable[[Model, NDArray, Log], None]] = {
+    "gradient": gradient,
+    "Harmony Search": harmony_search,
+    "SLSQP": slsqp,
+    "differential evolution": evolution,
+}
+
+
+def race(junctions: int, ax: Any) -> list[dict[str, Any]]:
+    network = rc.load("allsop_charlesworth") if junctions == 6 else rc.town(junctions)
+    if network.routes.empty:
+        network = network.replace(routes=rc.optimize(network, continuous=True, starts=1).routes)
+    model, curves, logs = Model.build(network), {}, {}
+    assert model.signals.today is not None
+    for name, method in METHODS.items():
+        logs[name] = log = Log(LIMITS[junctions])
+        log(model.signals.today if name != "Harmony Search" else None)
+        with suppress(TimeoutError):
+            method(model, model.signals.today, log)
+        ended = time.perf_counter() - log.began
+        curves[name] = (*log.curve(model), ended)
+    best, rows = max(mus[-1] for _, mus, _ in curves.values()), []
+    for (name, (at, mus, ended)), style in zip(curves.items(), ("-", "--", "-.", ":"), strict=True):
+        close = at[mus >= 0.99 * best]
+        rows.append(
+            {
+                "junctions": junctions,
+                "method": name,
+                "mu": mus[-1],
+                "seconds to 1%": close[0] if len(close) else np.nan,
+                "seconds in all": ended,
+                "cut off": logs[name].cut_off,
+            }
+        )
+        ax.step(np.r_[at, ended].clip(1e-3), np.r_[mus, mus[-1]], style, where="post", label=name)
+    ax.axhline(0.99 * best, color="0.6", linewidth=0.7)
+    ax.set(xscale="log", title=f"{junctions} junctions", xlabel="time (s)", ylabel="best μ so far")
+    return rows
+
+
+def main() -> None:
+    with plt.style.context("tableau-colorblind10"):
+        figure, axes = plt.subplots(2, 2, figsize=(9, 6.5), layout="constrained")
+        rows = [row for size, ax in zip(LIMITS, axes.flat, strict=True) for row in race(size, ax)]
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    show("optimisers", rows)
+    figure.savefig(OUT / "optimisers.png", dpi=100)
