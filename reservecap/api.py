@@ -111,7 +111,9 @@ def optimize(
         result = search.with_bound(result, stop)
         if required_mu is not None and model.signals.junctions:
             result = search.with_least_delay(result, required_mu, whole, stop)
-    notes = [*result.notes, *search.unsignalled(result)]
+        notes = [*result.notes, *search.unsignalled(result)]
+        if not stop.is_set():
+            notes += search.route_caveats(result, model)
     if stop.is_set():
         notes.append("The search was interrupted; this is its best plan so far.")
     return replace(result, notes=tuple(notes), interrupted=stop.is_set())

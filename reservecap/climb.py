@@ -7,6 +7,10 @@ Each round minimises, with L-BFGS-B,
 and then moves each link's price p to max(0, p + ρ·(usage − 1)). The stiffness ρ grows from
 round to round. One evaluation costs one equilibrium and one adjoint solve however many stages
 there are, and the prices end as the Lagrange multipliers that explain the answer.
+
+A green that many full links depend on curves the penalty far more than one at an idle junction.
+Each round therefore scales the variables by an estimate of that curvature, the diagonal of JᵀJ
+for the full links' Jacobian J. A few adjoint solves with random signs give all of it at once.
 """
 
 from collections.abc import Iterable
@@ -22,14 +26,20 @@ from reservecap.sensitivity import delay_gradient, usage_gradient
 
 # The variables are log μ, each cycle's log, and for each stage log(1 + weight), by which the
 # cycle is shared out; so a box holds exactly the legal plans. These scales even out curvature.
-MU_SCALE, CYCLE_SCALE, WEIGHT_SCALE = 10.0, 0.3, 8.0
+MU_SCALE, CYCLE_SCALE, WEIGHT_SCALE = 10.0, 1.0, 4.0
 MU_REACH = 1.2  # by which log μ may move in one round, so no line search asks for absurd demand
+PROBES = 8  # adjoint solves in an estimate of the curvature
 
 
 class Round(NamedTuple):
     stiffness: float
     iterations: int
     thrift: float = 0.0  # ε, the weight of delay at today's demand
+
+    @property
+    def accuracy(self) -> float:
+        """The relative error allowed in a derivative; a short round needs little."""
+        return 1e-2 if self.iterations <= 30 else 1e-3 / max(self.stiffness, 1) ** 0.5
 
 
 class Climb:
@@ -70,18 +80,7 @@ class Climb:
         for step in rounds:
             if self.stop.is_set():
                 break
-            start, bounds = self._variables()
-            at = minimize(
-                self._evaluate,
-                start,
-                args=(step,),
-                jac=True,
-                method="L-BFGS-B",
-                bounds=bounds,
-                callback=self._check_stop,
-                options={"maxiter": step.iterations, "ftol": 1e-13, "gtol": 1e-7, "maxcor": 20},
-            ).x
-            self._evaluate(at, step)
+            self._descend(step)
             before, self.prices = self.prices, self._next_prices(step)
             error = abs(np.subtract(self.prices, before)).max() / step.stiffness
             model = self.model
@@ -91,7 +90,27 @@ class Climb:
                 break
         return self
 
-    def _variables(self) -> tuple[NDArray, Bounds]:
+    def _descend(self, step: Round) -> None:
+        start, low, high = self._variables()
+        scale = self._scale(start, step)
+
+        def scaled(at: NDArray) -> tuple[float, NDArray]:
+            value, slopes = self._evaluate(at / scale, step)
+            return value, slopes / scale
+
+        end = minimize(
+            scaled,
+            start * scale,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=Bounds(low * scale, high * scale),
+            callback=self._check_stop,
+            options={"maxiter": step.iterations, "ftol": 1e-13, "gtol": 1e-7, "maxcor": 20},
+        )
+        scaled(end.x)
+
+    def _variables(self) -> tuple[NDArray, NDArray, NDArray]:
+        """The variables where the search stands, and their lower and upper bounds."""
         signals, greens = self.signals, self.state.greens
         cycles = np.zeros(signals.group.max() + 1)
         cycles[signals.group] = signals.cycles(greens)
@@ -106,11 +125,36 @@ class Climb:
             MU_SCALE * np.log(self.state.mu), CYCLE_SCALE * np.log(cycles), np.log1p(weights)
         ]
         low, high = signals.cycle_range()
-        bounds = Bounds(
-            np.r_[at[0] - self._reach, CYCLE_SCALE * np.log(low), 0 * weights],
-            np.r_[at[0] + self._reach, CYCLE_SCALE * np.log(high.clip(low)), 0 * weights + 6],
-        )
-        return at.clip(bounds.lb, bounds.ub), bounds
+        low = np.r_[at[0] - self._reach, CYCLE_SCALE * np.log(low), 0 * weights]
+        high = np.r_[at[0] + self._reach, CYCLE_SCALE * np.log(high), 0 * weights + 6].clip(low)
+        return at.clip(low, high), low, high
+
+    def _unpack(self, at: NDArray) -> tuple[float, NDArray, NDArray]:
+        """μ, the stages' weights and the cycles."""
+        stages = len(self.signals.junction)
+        cycles = np.exp(at[1:-stages] / CYCLE_SCALE)
+        return float(np.exp(at[0] / MU_SCALE)), np.expm1(at[-stages:]), cycles
+
+    def _by_variables(self, at: NDArray, by_log_mu: float, by_green: NDArray) -> NDArray:
+        """The chain rule through `_unpack` and `Signals.split`."""
+        signals, (_, weights, cycles) = self.signals, self._unpack(at)
+        weights += 1e-12
+        total = signals.total(weights)
+        by_cycle = signals.total(by_green * weights) / total
+        spare = (cycles[signals.group] - signals.shortest_cycles) / total
+        by_weight = (by_green - by_cycle[signals.junction]) * spare[signals.junction]
+        by_cycle = np.bincount(signals.group, by_cycle) * cycles / CYCLE_SCALE
+        return np.concatenate([[by_log_mu / MU_SCALE], by_cycle, by_weight * (weights + 1)])
+
+    def _scale(self, at: NDArray, step: Round) -> NDArray:
+        state, rng, curvature = self.state, np.random.default_rng(0), np.zeros(len(at))
+        full = self.prices[0] + step.stiffness * (state.usage - 0.98) > 0
+        for _ in range(PROBES if self.prices[0].any() else 0):
+            slopes = usage_gradient(state, rng.choice([-1.0, 1.0], len(full)) * full, 0.03)
+            curvature += self._by_variables(at, slopes.mu * state.mu, slopes.plan) ** 2
+        if not (typical := curvature[-len(state.greens) :].mean()):
+            return np.ones(len(at))
+        return np.sqrt(0.2 + (curvature / typical).clip(max=1e3))
 
     def _check_stop(self, intermediate_result: Any) -> None:
         if self.stop.is_set():
@@ -124,16 +168,13 @@ class Climb:
         ]
 
     def _evaluate(self, at: NDArray, step: Round) -> tuple[float, NDArray]:
-        signals, stages = self.signals, len(self.signals.junction)
-        mu = float(np.exp(at[0] / MU_SCALE))
-        cycles, weights = np.exp(at[1:-stages] / CYCLE_SCALE), np.expm1(at[-stages:])
-        greens = signals.split(weights, cycles)
-        accuracy = 1e-3 / max(step.stiffness, 1) ** 0.5
+        mu, weights, cycles = self._unpack(at)
+        greens, accuracy = self.signals.split(weights, cycles), step.accuracy
         self.states = [
             self._solve(greens, level * mu, near, accuracy)
             for level, near in zip(self.levels, self.states, strict=True)
         ]
-        value, by_log_mu, by_green = -np.log(mu), -1.0, np.zeros(stages)
+        value, by_log_mu, by_green = -np.log(mu), -1.0, np.zeros(len(greens))
         for state, old, new in zip(self.states, self.prices, self._next_prices(step), strict=True):
             value += (new @ new - old @ old) / (2 * step.stiffness)
             slopes = usage_gradient(state, new, accuracy)
@@ -144,17 +185,8 @@ class Climb:
             delay = self._today.delay + 1e-9
             value += step.thrift * np.log(delay)
             by_green += step.thrift / delay * delay_gradient(self._today, accuracy).plan
-
         self._by_green = by_green
-
-        # The chain rule through `Signals.split`.
-        weights += 1e-12
-        total = signals.total(weights)
-        by_cycle = signals.total(by_green * weights) / total
-        spare = (cycles[signals.group] - signals.shortest_cycles) / total
-        by_weight = (by_green - by_cycle[signals.junction]) * spare[signals.junction]
-        by_cycle = np.bincount(signals.group, by_cycle) * cycles / CYCLE_SCALE
-        return value, np.concatenate([[by_log_mu / MU_SCALE], by_cycle, by_weight * (weights + 1)])
+        return value, self._by_variables(at, by_log_mu, by_green)
 
     def _solve(self, greens: NDArray, mu: float, near: Equilibrium, accuracy: float) -> Equilibrium:
         start = near.flow * (mu / near.mu)

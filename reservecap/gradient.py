@@ -17,10 +17,10 @@ from reservecap.reserve import reserve, reserve_with_all_routes
 from reservecap.whole import whole_seconds
 
 # A soft start lets traffic move across the whole network; a stiff one stays near its start.
-# Early rounds also weigh delay, which settles the junctions that μ does not care about.
-BROAD = [Round(0.3, 20, 0.05), Round(1, 30, 0.05), Round(3, 40, 0.02), Round(10, 40)]
-NEAR = [Round(3, 40), Round(10, 40)]
-TIDY = [Round(10, 60, 0.02), Round(10, 40, 0.002)]
+BROAD = [Round(1, 15), Round(3, 20), Round(10, 25), Round(30, 30)]
+NEAR = [Round(10, 25), Round(10, 30), Round(30, 30)]
+# These rounds also weigh delay, which settles the junctions that μ does not care about.
+TIDY = [Round(3, 30, 0.05), Round(10, 50, 0.02), Round(10, 40, 0.002)]
 FINISH = [Round(10, 100), Round(30, 100), Round(100, 60), Round(300, 40)]
 EXACT = [Round(100, 150)] * 8 + [Round(1000, 100)] * 4
 SMALL = 40  # stages, up to which the search can afford to be exact
@@ -43,17 +43,21 @@ def best_plan(model: Model, seed: int, starts: int, whole: bool, stop: Event) ->
         progress.update()
         climb.run(TIDY).run(FINISH, until=1e-7)
         progress.update()
-        for _ in range(ROUTE_ROUNDS):
-            ideal = _settled(climb, small)
-            progress.update(progress.n < 3)
-            plan = whole_seconds(ideal, stop) if whole else ideal
+        plan = ideal = _settled(climb, small)
+        progress.update()
+        for left in reversed(range(ROUTE_ROUNDS)):
+            plan = whole_seconds(plan, stop) if whole else plan
             closed = reserve_with_all_routes(plan.model, plan.greens)
-            # In a large network new routes keep trickling in; stop when they no longer matter.
-            harmless = not small and closed.mu > plan.mu * (1 - 2e-3)
-            if closed.model is plan.model or harmless or stop.is_set():
+            # In a large network new routes keep trickling in; stop when they no longer matter,
+            # and leave a slight loss to the integer search.
+            loss = np.inf if small else 1 - closed.mu / plan.mu
+            if closed.model is plan.model or loss < 2e-3 or not left or stop.is_set():
                 break
-            climb.model = closed.model
-            climb.run(FINISH[1:], until=1e-7)
+            if whole and loss < 0.02:
+                plan = closed
+            else:
+                climb.model = closed.model
+                plan = ideal = _settled(climb.run(FINISH[1:], until=1e-7), small)
     return Optimum(closed, ideal, list(zip(climb.states, climb.prices, strict=True)))
 
 
@@ -62,16 +66,15 @@ def _best_start(model: Model, seed: int, starts: int, stop: Event) -> Climb:
     signals, rng = model.signals, np.random.default_rng(seed)
     plans = [] if signals.today is None else [legal(signals, signals.today, whole=False)]
     plans += [equal_splits(signals), *(signals.random_plan(rng) for _ in range(starts))]
-    first = Climb(reserve(model, plans[0]), stop).run(BROAD)
+    first = Climb(reserve(model, plans[0]), stop).run([*BROAD, BROAD[-1]])
 
     def another(index: int) -> Climb:
         start = reserve(first.model, plans[index])
-        return Climb(start, stop).run(NEAR if index % 2 else BROAD[1:], grow=False)
+        return Climb(start, stop).run(NEAR if index % 2 else BROAD, grow=False)
 
     with ThreadPoolExecutor(2) as pool:
         spread = pool.map if len(first.model.routes) > 2000 else map
         others = list(spread(another, range(1, starts)))
-    first.run(NEAR[1:], grow=False)
     # A later start must be clearly better, so that noise does not decide.
     return max([first, *others], key=lambda climb: climb.promise + 1e-4 * (climb is first))
 
@@ -81,6 +84,8 @@ def _settled(climb: Climb, exact: bool) -> Equilibrium:
     for guards in range(6, -1, -1):
         if exact:
             climb.run(EXACT, until=1e-7)
+        if climb.state.model is not climb.model:  # the last round found routes
+            climb.run(FINISH[2:], grow=False, until=1e-7)
         state = reserve(climb.model, climb.state.greens)
         if not guards or climb.stop.is_set() or not climb.guard_hump(state):
             break

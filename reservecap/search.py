@@ -117,6 +117,25 @@ def with_least_delay(best: Result, mu: float, whole: bool, stop: Event) -> Resul
     return replace(best, method="least delay", _state=state, notes=(note,), _priced=[])
 
 
+def route_caveats(result: Result, fresh: Model) -> list[str]:
+    """Notes on how much the answer leans on the routes generated on the way to it."""
+    if not fresh.graph or not fresh.signals.junctions:
+        return []
+    notes, alone = [], reserve_with_all_routes(fresh, result._state.greens)
+    if alone.mu < 0.99 * result.mu:
+        notes.append(
+            f"μ holds on this result's {len(result._state.model.routes):,} routes, gathered over "
+            f"the search. On the {len(alone.model.routes):,} that this plan generates by itself, "
+            f"it carries {alone.mu:.4f}. Keep the routes with the plan."
+        )
+    if result.mu < 0.9:
+        notes.append(
+            "Routes were generated at the reserve capacity. Today's demand lies well above it "
+            "and drivers would find more, so the delay at today's demand may be overstated."
+        )
+    return notes
+
+
 def unsignalled(result: Result) -> list[str]:
     """A note if the limit is on a link that has no signal."""
     state = result._state

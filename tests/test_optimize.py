@@ -203,3 +203,18 @@ def test_ctrl_c_ends_the_climb_with_a_sound_plan(monkeypatch):
     assert result.interrupted and next(calls) < 40
     assert result.mu >= rc.capacity(rc.town(9)).mu
     assert_sound(result)
+
+
+def test_a_result_says_how_much_it_leans_on_its_routes(paper):
+    town = rc.town(16, seed=1)
+    best = rc.optimize(town)
+    alone = rc.capacity(town, plan=best.plan).mu
+    said = [note for note in best.notes if f"it carries {alone:.4f}" in note]
+    assert len(said) == (alone < 0.99 * best.mu)
+    assert rc.capacity(town.replace(routes=best.routes), plan=best.plan).mu == pytest.approx(
+        best.mu
+    )
+    assert not rc.optimize(paper).notes  # its routes are given
+
+    crowded = town.replace(demand=town.demand.assign(demand=4 * town.demand["demand"]))
+    assert any("may be overstated" in note for note in rc.optimize(crowded, starts=1).notes)
