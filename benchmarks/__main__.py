@@ -1,8 +1,8 @@
 """python -m benchmarks [harmony] [optimisers] [towns] [assignment]"""
 
-import platform
 import sys
 from importlib import import_module
+from platform import python_version
 
 import numba
 
@@ -14,9 +14,7 @@ if __name__ == "__main__":
     chosen = sys.argv[1:] or PARTS
     if set(chosen) - set(PARTS):
         sys.exit(__doc__)
-    print(
-        f"reservecap {rc.__version__}, Python {platform.python_version()}, numba {numba.__version__}"
-    )
+    print("reservecap", rc.__version__, "Python", python_version(), "numba", numba.__version__)
     # Compile, or load the cache, before any clock starts.
     rc.optimize(rc.town(4))
     rc.optimize(rc.town(4), "harmony", iterations=10)

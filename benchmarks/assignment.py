@@ -3,6 +3,8 @@
 import os
 import time
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -82,7 +84,7 @@ def whole_run(city: str) -> dict[str, Any]:
         "network": city,
         "links": len(network.links),
         "pairs": len(network.demand),
-        "routes": len(result._state.route_flow),
+        "routes": len(result._state.model.routes),
         "reading s": reading,
         "assigning s": seconds,
         "MB": peak_megabytes(),
@@ -91,24 +93,42 @@ def whole_run(city: str) -> dict[str, Any]:
 
 
 def same_routes(city: str) -> list[dict[str, Any]]:
-    """Each solver starts from the empty network, with its route structure already built."""
+    """Each solver starts from the empty network. Building its route structure is timed apart."""
     model = rc.assign(read(city))._state.model
-    ours, seconds = timed(lambda: solve(model, NO_PLAN, 1.0), 9)
-    rows = [("Newton", seconds, len(ours.residuals) - 1, ours.residual)]
-    plain = Plain(model)
+
+    def unbuilt() -> Model:
+        return replace(model, routes=replace(model.routes))
+
+    ours, seconds = timed(partial(solve, model, NO_PLAN, 1.0), 9)
+    setup = timed(lambda: unbuilt().choices, 9)[1]
+    rows = [("Newton", setup, seconds, len(ours.residuals) - 1, ours.residual)]
+    plain, building = timed(lambda: Plain(unbuilt()), 9)
     rules = {"BB, short step": short_bb, "BB, long step": long_bb, "plain averaging": averaging}
     for name, rule in rules.items():
-        (flow, residual, steps), taken = timed(lambda: plain.iterate(rule, LIMIT))  # noqa: B023
+        (flow, residual, steps), taken = timed(run := partial(plain.iterate, rule, LIMIT))
         if residual <= TOLERANCE:
             np.testing.assert_allclose(flow, ours.flow, atol=1e-4)
-            taken = timed(lambda: plain.iterate(rule, LIMIT), 9)[1]  # noqa: B023
-        rows.append((name if residual <= TOLERANCE else f"{name}, cut off", taken, steps, residual))
-    columns = ("network", "solver", "seconds", "steps", "residual", "times slower")
-    return [dict(zip(columns, (city, *row, row[1] / seconds), strict=True)) for row in rows]
+            taken = timed(run, 9)[1]
+        else:
+            name += ", cut off"
+        rows.append((name, building, taken, steps, residual))
+    return [
+        {
+            "network": city,
+            "solver": name,
+            "set-up ms": 1000 * before,
+            "solving ms": 1000 * taken,
+            "steps": steps,
+            "residual": residual,
+            "times slower": taken / seconds,
+            "with set-up": (before + taken) / (setup + seconds),
+        }
+        for name, before, taken, steps, residual in rows
+    ]
 
 
 def tiled(copies: int) -> dict[str, Any]:
-    """That many Chicago Sketches side by side: a problem as hard, with that many times the routes."""
+    """Chicago Sketches side by side: a problem as hard, with that many times the routes."""
     rc.assign(rc.town(4))
     one = read(CITIES[-1])
 

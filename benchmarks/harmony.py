@@ -1,6 +1,7 @@
 """The paper's 100,000 iterations, beside pyHarmonySearch driving a plain NumPy equilibrium."""
 
 import random
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,8 +98,6 @@ def main() -> None:
     (best, *_), baseline = timed(HarmonySearch(plain).run)
     rows = [{"search": "pyHarmonySearch with NumPy", "seconds": baseline, "mu": best[0]}]
     for name, shortcuts in (("reservecap, no shortcuts", False), ("reservecap", True)):
-        result, seconds = timed(
-            lambda on=shortcuts: rc.optimize(network, "harmony", shortcuts=on), 5
-        )  # type: ignore[misc]
+        result, seconds = timed(partial(rc.optimize, network, "harmony", shortcuts=shortcuts), 5)
         rows.append({"search": name, "seconds": seconds, "mu": result.history["mu"].iloc[-1]})
     show("harmony", [{**row, "times quicker": baseline / row["seconds"]} for row in rows])

@@ -30,8 +30,9 @@ def worth(state: Equilibrium, priced: Priced, ids: pd.Series) -> tuple[pd.DataFr
     top, prices = priced[0][0], sum(prices for _, prices in priced)
     slopes = [usage_gradient(*level) for level in priced]
     scale = -top.mu / sum(s.mu * level.mu for s, (level, _) in zip(slopes, priced, strict=True))
-    green, cycle, saturation_flow, *_ = (
-        scale * sum(part) for part in list(zip(*slopes, strict=True))[1:]
+    green, cycle, saturation_flow = (
+        scale * np.sum([getattr(s, name) for s in slopes], axis=0)
+        for name in ("green", "cycle", "saturation_flow")
     )
 
     binding = (prices > 1e-3 * np.max(prices)) | (state.usage > FULL)

@@ -155,7 +155,7 @@ def branch(start: NDArray, links: NDArray, size: int) -> tuple[NDArray, ...]:
     parent[0] = link[0] = depth[0] = 0
     twigs = 1
     for r in range(len(end)):
-        at = 0
+        at = np.int64(0)
         for i in range(start[r], start[r + 1]):
             eldest = np.int64(child[at] if at else trunk[links[i]])
             twig = eldest

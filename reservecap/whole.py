@@ -48,7 +48,7 @@ class Linear:
             weights[rows[row]] = 1.0
             slopes[row] = usage_gradient(state, weights, 1e-3).plan
 
-        busy = np.flatnonzero(usage > BUSY * min(1, usage.max()))
+        busy = np.flatnonzero(usage > BUSY * min(1, usage.max())).tolist()
         with ThreadPoolExecutor(2) as pool:
             list((pool.map if len(state.choice_flow) > 2000 else map)(exact, busy))
         # Linearise flow·cycle ≤ saturation flow·green, which is exact while flows are fixed.
