@@ -28,6 +28,7 @@ def measure(junctions: int) -> dict[str, Any]:
         "MB": megabytes,
         "today": best.baselines["mu"][0],
         "mu": best.mu,
+        "on its own routes": rc.capacity(network, plan=best.plan).mu,
         "bound": best.upper_bound,
         "continuous": ideal.mu,
         "whole loses %": 100 * (1 - best.mu / ideal.mu),

@@ -18,12 +18,14 @@ def deterministic(stem, mu=1.0):
     return result.links.flow
 
 
-@pytest.mark.parametrize(("name", "near"), [("SiouxFalls", 1e-4), ("Anaheim", 3e-3)])
-def test_sharper_route_choice_approaches_the_published_deterministic_flows(networks, name, near):
+@pytest.mark.parametrize(
+    ("name", "unit", "near"), [("SiouxFalls", "0.01h", 1e-4), ("Anaheim", "min", 3e-3)]
+)
+def test_sharper_choice_approaches_the_published_deterministic_flows(networks, name, unit, near):
     stem = networks / "tntp" / name / name
     published = pd.read_csv(f"{stem}_flow.tntp", sep=r"\s+")["Volume"].to_numpy()
     np.testing.assert_allclose(deterministic(stem), published, atol=0.01)
-    city, errors = rc.load(f"{stem}_net.tntp"), []
+    city, errors = rc.load(f"{stem}_net.tntp", time_unit=unit), []
     for alpha in ("1/min", "0.1/s", "1/s", "10/s", "100/s"):
         flow = rc.assign(city.replace(alpha=alpha)).links["flow"]
         errors.append(abs(flow - published).sum() / published.sum())
