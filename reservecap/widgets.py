@@ -1,7 +1,7 @@
 """Sliders for a notebook: change α, μ or a junction's greens, and watch the map recolour."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ from reservecap.api import assign
 from reservecap.errors import ConvergenceError, InputError
 from reservecap.network import Network
 from reservecap.plots import network_map
-from reservecap.plots.style import known, png, sheet
+from reservecap.plots.style import known, png, sheet, short
 from reservecap.plots.timing import timings
 from reservecap.results import Result
 from reservecap.settings import per_second
@@ -18,7 +18,7 @@ from reservecap.settings import per_second
 if TYPE_CHECKING:
     from ipywidgets import VBox
 
-__all__ = ["explore", "what_if"]
+__all__ = ["explore", "sliders", "what_if"]
 
 ALPHAS = ("1/h", "3/h", "10/h", "0.3/min", "1/min", "3/min", "0.1/s", "0.3/s", "1/s")
 
@@ -47,15 +47,26 @@ def what_if(
     return assign(network.replace(**changes) if changes else network, mu)
 
 
+def sliders(draw: Callable[..., None], **ranges: Any) -> "VBox":
+    """`ipywidgets.interactive`, but drawing only when a slider is let go."""
+    w = _ipywidgets()
+
+    class Sliders(w.interactive):  # type: ignore[name-defined]
+        def __repr__(self) -> str:
+            return f"Sliders for {' and '.join(ranges)}. Run this cell to use them."
+
+    box = Sliders(draw, **ranges)
+    for slider in box.kwargs_widgets:
+        slider.continuous_update, slider.style.description_width = False, "7em"
+    return box
+
+
 def explore(network: Network | None = None, junction: str | None = None) -> "VBox":
     """Sliders over `what_if`, on the paper's network unless another is given.
 
     The greens shown first are those of `junction`. Changed greens stay as you pick another.
     """
-    try:
-        import ipywidgets as w
-    except ModuleNotFoundError:
-        raise ModuleNotFoundError("The sliders need ipywidgets: pip install ipywidgets") from None
+    w = _ipywidgets()
     roads = paper.network() if network is None else network
     plan, own = assign(roads).plan, roads.settings.alpha
     names = list(plan["junction"].unique())
@@ -68,12 +79,12 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
     )
     mu = w.FloatSlider(1.0, min=0.05, max=2.0, step=0.01, description="μ (× demand)", **common)
     menu = w.Dropdown(options=names, description="junction", style=common["style"])
-    greens, picture, words = w.VBox(), w.Image(layout={"max_width": "100%"}), w.HTML()
-    words.add_class("mathjax_ignore").add_class("tex2jax_ignore")
-    sliders: dict[str, list[Any]] = {}
+    greens, picture, words = w.VBox(), w.Image(layout={"max_width": "100%"}), _plain(w.HTML())
+    served = roads.stages.dropna().groupby(["junction", "stage"])["link"].agg(", ".join)
+    rows: dict[str, list[Any]] = {}
 
     def redraw(_: Any = None) -> None:
-        chosen = {name: [slider.value for slider in row] for name, row in sliders.items()}
+        chosen = {name: [slider.value for slider in row] for name, row in rows.items()}
         try:
             result = what_if(roads, mu.value, alpha.value, chosen)
         except (InputError, ConvergenceError) as error:
@@ -83,8 +94,9 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
         picture.value = _picture(result)
 
     def pick(_: Any = None) -> None:
-        if menu.value not in sliders:
-            sliders[menu.value] = [
+        stages = plan[plan["junction"] == menu.value]
+        if menu.value not in rows:
+            rows[menu.value] = [
                 w.FloatSlider(
                     stage.green,
                     min=math.floor(min(stage.min_green, stage.green)) or stage.green,
@@ -94,11 +106,15 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
                     description=f"green {order} (s)",
                     **common,
                 )
-                for order, stage in enumerate(plan[plan["junction"] == menu.value].itertuples(), 1)
+                for order, stage in enumerate(stages.itertuples(), 1)
             ]
-            for slider in sliders[menu.value]:
+            for slider in rows[menu.value]:
                 slider.observe(redraw, "value")
-        greens.children = sliders[menu.value]
+        links = [served.get((menu.value, stage), "none") for stage in stages["stage"]]
+        greens.children = [
+            w.HBox([slider, _plain(w.Label(f"links: {short(text, 40)}"))])
+            for slider, text in zip(rows[menu.value], links, strict=True)
+        ]
 
     controls = [w.VBox([alpha, mu])]
     if names:
@@ -110,11 +126,24 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
     mu.observe(redraw, "value")
     redraw()
 
-    class Explorer(w.VBox):
+    class Explorer(w.VBox):  # type: ignore[name-defined]
         def __repr__(self) -> str:  # what a saved notebook keeps, so the same on every machine
             return "Sliders for α, μ and the greens. Run this cell to use them."
 
     return Explorer([w.HBox(controls, layout={"flex_flow": "row wrap"}), words, picture])
+
+
+def _ipywidgets() -> Any:
+    try:
+        import ipywidgets
+    except ModuleNotFoundError:
+        raise ModuleNotFoundError("The sliders need ipywidgets: pip install ipywidgets") from None
+    return ipywidgets
+
+
+def _plain(widget: Any) -> Any:
+    """Keep Jupyter from reading an id such as $x$ as mathematics."""
+    return widget.add_class("mathjax_ignore").add_class("tex2jax_ignore")
 
 
 def _verdict(result: Result) -> str:

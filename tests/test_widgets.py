@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import reservecap as rc
-from reservecap.widgets import explore, what_if
+from reservecap.widgets import explore, sliders, what_if
 
 
 def parts(widget, kind):
@@ -44,8 +44,19 @@ def test_each_slider_solves_again_and_redraws(paper):
 
     menu.value = "5"
     assert [slider.value for slider in parts(box, w.FloatSlider)[1:]] == [20, 35, 45]
+    labels = [label.value for label in parts(box, w.Label)]
+    assert labels == ["links: 8, 9", "links: 8, 17", "links: 21"]
     menu.value = "3"
     assert [slider.value for slider in parts(box, w.FloatSlider)[1:]] == [60, 80]
+
+
+def test_sliders_call_a_plain_function_and_save_as_one_sentence():
+    calls = []
+    box = sliders(lambda cycle=60, split=0.5: calls.append(cycle), cycle=(36, 120), split=(0.0, 1))
+    (cycle,) = parts(box, w.IntSlider)
+    cycle.value = 90
+    assert calls[-1] == 90 and not cycle.continuous_update
+    assert repr(box) == "Sliders for cycle and split. Run this cell to use them."
 
 
 def test_a_saved_notebook_keeps_nothing_that_varies_and_ids_stay_text():
