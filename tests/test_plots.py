@@ -265,3 +265,10 @@ def test_without_axes_a_helper_opens_one_figure_and_changes_no_setting(full):
 def test_what_cannot_be_drawn_is_refused_in_words(paper, ax, draw, words):
     with pytest.raises(rc.InputError, match=words):
         draw(paper, ax)
+
+
+def test_a_long_name_keeps_off_its_road(ax):
+    nodes = pd.DataFrame({"node": ["South", "North"], "x": [0, 0], "y": [0, 100]})
+    plots.network_map(roads(("South", "North"), nodes=nodes), ax)
+    height = {text.get_text(): text.get_position()[1] for text in ax.texts}
+    assert height["South"] < 0 and height["North"] > 100

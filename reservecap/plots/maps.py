@@ -101,7 +101,7 @@ def network_map(
             _colour_bar(ax, arrows, flow.max(), state["saturation"].isna().any(), half)
     arrows.set(gid="links", clip_on=False)
     ax.add_collection(arrows, autolim=False)
-    _draw_nodes(ax, nodes, radius, len(links) <= FEW_LINKS)
+    _draw_nodes(ax, nodes, radius, links)
 
     written = [row for row in zip(words, start, end, along, strict=True) if row[0]]
     if crowded:
@@ -244,8 +244,9 @@ def _nodes(network: Network, at: pd.Series, radius: float) -> pd.DataFrame:
     return pd.DataFrame({"at": at, "signal": signal, "zone": zone, "radius": radii, "named": named})
 
 
-def _draw_nodes(ax: Axes, nodes: pd.DataFrame, radius: float, roomy: bool) -> None:
+def _draw_nodes(ax: Axes, nodes: pd.DataFrame, radius: float, links: pd.DataFrame) -> None:
     """Dark discs where there are signals, rings where trips start or end, and grey elsewhere."""
+    roomy = len(links) <= FEW_LINKS
     discs = EllipseCollection(
         2 * nodes["radius"],
         2 * nodes["radius"],
@@ -267,8 +268,16 @@ def _draw_nodes(ax: Axes, nodes: pd.DataFrame, radius: float, roomy: bool) -> No
             Lettering(ax, node["at"], name, height, 13, color=ink, weight="bold")
         elif roomy:
             box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
-            above = node["at"] + 1j * (node["radius"] + 0.55 * radius)
-            Lettering(ax, above, short(name), 0.6 * radius, weight="bold", bbox=box)
+            place = node["at"] + _free_side(name, nodes, links) * (node["radius"] + 0.55 * radius)
+            Lettering(ax, place, short(name), 0.6 * radius, weight="bold", bbox=box)
+
+
+def _free_side(name: str, nodes: pd.DataFrame, links: pd.DataFrame) -> complex:
+    """Above a node, unless a road runs steeply up from it and none so steeply down."""
+    ends = links[["from_node", "to_node"]]
+    ways = nodes["at"][ends[(ends == name).any(axis=1)].to_numpy().ravel()] - nodes["at"][name]
+    rise = np.sin(np.angle(np.append(ways, 0)))
+    return -1j if rise.max() > max(0.5, 0.01 - rise.min()) else 1j
 
 
 def _colour_bar(
