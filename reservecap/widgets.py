@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 __all__ = ["explore", "sliders", "what_if"]
 
 ALPHAS = ("1/h", "3/h", "10/h", "0.3/min", "1/min", "3/min", "0.1/s", "0.3/s", "1/s")
+LOOK: dict[str, Any] = {
+    "continuous_update": False,
+    "style": {"description_width": "7em"},
+    "layout": {"width": "30em"},
+}
 
 
 def what_if(
@@ -57,7 +62,8 @@ def sliders(draw: Callable[..., None], **ranges: Any) -> "VBox":
 
     box = Sliders(draw, **ranges)
     for slider in box.kwargs_widgets:
-        slider.continuous_update, slider.style.description_width = False, "7em"
+        for name, value in LOOK.items():
+            setattr(slider, name, value)
     return box
 
 
@@ -72,14 +78,13 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
     names = list(plan["junction"].unique())
     first = known("junction", names[:1] if junction is None else [junction], names)
 
-    common = {"continuous_update": False, "style": {"description_width": "7em"}}
     alphas = sorted({per_second(text): text for text in (*ALPHAS, own)}.items())
     alpha = w.SelectionSlider(
-        options=[text for _, text in alphas], value=own, description="α", **common
+        options=[text for _, text in alphas], value=own, description="α", **LOOK
     )
-    mu = w.FloatSlider(1.0, min=0.05, max=2.0, step=0.01, description="μ (× demand)", **common)
-    menu = w.Dropdown(options=names, description="junction", style=common["style"])
-    greens, picture, words = w.VBox(), w.Image(layout={"max_width": "100%"}), _plain(w.HTML())
+    mu = w.FloatSlider(1.0, min=0.05, max=2.0, step=0.01, description="μ (× demand)", **LOOK)
+    menu = w.Dropdown(options=names, description="junction", style=LOOK["style"])
+    greens, picture, words = w.VBox(), w.Image(layout={"max_width": "640px"}), _plain(w.HTML())
     served = roads.stages.dropna().groupby(["junction", "stage"])["link"].agg(", ".join)
     rows: dict[str, list[Any]] = {}
 
@@ -104,7 +109,7 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
                     step=1,
                     readout_format=".1f" if stage.green % 1 else ".0f",
                     description=f"green {order} (s)",
-                    **common,
+                    **LOOK,
                 )
                 for order, stage in enumerate(stages.itertuples(), 1)
             ]
