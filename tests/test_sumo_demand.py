@@ -189,12 +189,19 @@ def test_a_cut_off_or_missing_file_is_named(tmp_path, name):
         ('<trip id="t" depart="0" from="WC"/>', "has no route"),
         ('<trip id="t" depart="0" fromXY="0,0" toXY="9,9"/>', "duarouter"),
         ('<flow id="f" from="WC" to="CE"/>', "give it a period"),
+        (flow("WC CE", 5, 'departEdge="2"'), "departEdge is '2'. Write a whole number from 0 to 1"),
+        ('<route id="r" edges="WC CE" repeat="x"/>', "repeat is 'x'"),
         ('<include href="x.rou.xml"/>', "includes itself"),
     ],
 )
 def test_bad_demand_gets_its_place_and_remedy(tmp_path, routes, message):
     with pytest.raises(rc.InputError, match=re.escape(message)):
         rc.load(scenario(tmp_path, routes))
+
+
+def test_stops_are_dropped_and_counted(tmp_path):
+    bus = '<vehicle id="b" depart="0" route="r"><stop lane="WC_0" duration="20"/></vehicle>'
+    assert noted(rc.load(scenario(tmp_path, ROUTE + bus)), "or blocks a lane (1)")
 
 
 def test_broken_routes_are_dropped_where_sumo_would_drop_them(tmp_path):

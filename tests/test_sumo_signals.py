@@ -167,12 +167,37 @@ def test_a_queue_longer_than_its_edge_is_reported(tmp_path, hourly, overflows):
         (programme([(30, "GGrr")]), "has 4 signals in a state"),
         (programme([(30, NORTH_SOUTH), (30, "G")]), "phase 1: state is 'G'"),
         (programme([(0, NORTH_SOUTH)]), "phase 0: duration is 0"),
-        (programme(TWO_STAGES[:3]), "'WC' never has green to 'CE'"),
+        (programme(TWO_STAGES[:3]), "'WC' never has green to 'CE' .* 'mine' of signal 'C'"),
+        (programme(TWO_STAGES).replace('id="C"', 'id="CC"'), "no such signal. Did you mean 'C'"),
+        (programme(TWO_STAGES, "0"), "programID '0', which that signal already has"),
+        (programme(TWO_STAGES, more='offset="1,5"'), "offset is '1,5'"),
     ],
 )
 def test_a_bad_programme_gets_its_place_and_remedy(tmp_path, additional, message):
     with pytest.raises(rc.InputError, match=message):
         rc.load(scenario(tmp_path, additional=additional))
+
+
+def test_the_parameters_of_a_level_crossing_are_no_programme(tmp_path):
+    net = crossroads().replace('id="E" type="dead_end"', 'id="E" type="rail_crossing"')
+    crossing = '<tlLogic id="E" programID="0"><param key="time-gap" value="20"/></tlLogic>'
+    network = rc.load(scenario(tmp_path, additional=crossing, net=net))
+    assert set(network.plan["junction"]) == {"C"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('id="WC" from="W"', 'id="WC" from="X"', "edge 'WC' needs a junction"),
+        ('id="WC" from="W"', 'id="WC"', "edge 'WC' needs a junction"),
+        ('x="400.00"', 'x="nan"', "needs a junction with coordinates"),
+        ('id="WC_0" index="0" speed="13.89"', 'id="WC_0" index="0" speed="nan"', "lane 'WC_0'"),
+        ('via=":C_0_0"', 'via="x"', "via 'x'"),
+    ],
+)
+def test_a_net_file_that_was_edited_wrongly_is_named(tmp_path, old, new, message):
+    with pytest.raises(rc.InputError, match=rf"x\.net\.xml: .*{message}"):
+        rc.load(scenario(tmp_path, net=crossroads().replace(old, new)))
 
 
 def test_a_network_without_signals_is_refused(tmp_path):

@@ -3,6 +3,7 @@
 import math
 import random
 import re
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -61,6 +62,29 @@ def test_departures_that_sumo_ignores_for_their_order_are_reported(tmp_path, ste
     assert noted(rc.load(path), "trip 't10'. Sort them") == bool(ignored)
 
 
+@pytest.mark.parametrize(
+    ("of_vehicle", "of_route"),
+    [("", 'repeat="2"'), ('departEdge="1"', ""), ('departEdge="2" arrivalEdge="4"', 'repeat="1"')],
+)
+def test_we_read_the_edges_that_sumo_drives(tmp_path, of_vehicle, of_route):
+    routes = f'<route id="r" edges="NC CE EN" {of_route}/>'
+    routes += f'<vehicle id="v" depart="0" route="r" {of_vehicle}/>'
+    path = scenario(tmp_path, routes, "", crossroads(edges='<edge id="EN" from="E" to="N"/>'))
+    (tmp_path / "count.xml").write_text(
+        '<additional><edgeData id="e" file="counted.xml" excludeEmpty="true"/></additional>'
+    )
+    arguments = ["-c", path.name, "-a", "count.xml", "-X", "never"]
+    sumo.simulator.run_program("sumo", arguments, tmp_path, path)
+    counted = pd.read_xml(tmp_path / "counted.xml", xpath=".//edge", parser="etree").set_index("id")
+    [(route, _)] = sumo.Simulator(path).demand.vehicles
+    assert Counter(route) == dict(counted["entered"] + counted["departed"])
+
+
+def test_cars_that_a_plan_keeps_out_are_never_discarded(tmp_path):
+    simulator = sumo.Simulator(scenario(tmp_path, flow("WC CE", 1800), end=300, max_depart_delay=9))
+    assert simulator.run().vehicles == 150
+
+
 def test_names_with_spaces_and_percent_signs_reach_sumo(tmp_path):
     path = scenario(tmp_path / "é 100%41", net_file="my%20roads.net.xml", end=60)
     (path.parent / "x.net.xml").rename(path.parent / "my roads.net.xml")
@@ -92,6 +116,15 @@ def test_webster_retimes_the_running_programme_or_the_net_files(tmp_path):
     assert simulator.webster().count("<phase") == len(TWO_STAGES)
     assert simulator.webster(net_file=True).count("<phase") == crossroads().count("<phase") == 4
     assert simulator.webster(scale=1.5) != simulator.webster()
+
+
+def test_webster_is_not_misled_by_a_stage_cut_into_phases(tmp_path):
+    cut = [(10, NORTH_SOUTH), (15, NORTH_SOUTH), *TWO_STAGES[1:], (5, NORTH_SOUTH)]
+    whole, parts = (
+        sumo.Simulator(scenario(tmp_path / str(len(phases)), UNEVEN, programme(phases)))
+        for phases in (TWO_STAGES, cut)
+    )
+    assert parts.webster() == whole.webster()
 
 
 def test_sumos_own_refusal_is_passed_on(tmp_path):

@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -60,6 +61,8 @@ def simulate(args: Namespace) -> None:
         f"Flows with free route choice, against the scenario's routes: GEH is under 5 on "
         f"{(counts['geh'] < 5).sum()} of {len(counts)} edges, median {counts['geh'].median():.1f}."
     )
+    if share := simulator.demand.trips / simulator.demand.total:
+        print(f"{share:.0%} of vehicles have no route, and count on the quickest on empty roads.")
     if args.plan:
         results = {"given": rc.capacity(network)}
     else:
@@ -68,6 +71,8 @@ def simulate(args: Namespace) -> None:
             "reservecap": rc.optimize(network),
             "reservecap, cycles kept": rc.optimize(network, keep_cycles=True, continuous=fractions),
         }
+    for note in dict.fromkeys(note for result in results.values() for note in result.notes):
+        print(f"note: {note}", file=sys.stderr)
     modelled = {"today": rc.capacity(sumo.read(args.network, assume)), **results}
     listed = "; ".join(f"{name} {result.mu:.3f}" for name, result in modelled.items())
     print(f"Reserve capacity in the model: {listed}.", flush=True)

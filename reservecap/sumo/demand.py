@@ -122,10 +122,13 @@ def _route(
         fault = "its route has no edges"
         if gaps:
             edge, onward = gaps[0]
-            joined = roads.edges[onward] in roads.edges[edge].getOutgoing()
-            fault = (
-                f"edge {edge!r} {'never has green' if joined else 'does not lead'} to {onward!r}"
-            )
+            fault = f"edge {edge!r} does not lead to {onward!r}"
+            for connection in roads.edges[edge].getOutgoing().get(roads.edges[onward], []):
+                if signal := roads.programme(connection):
+                    fault = (
+                        f"edge {edge!r} never has green to {onward!r} in the programme that "
+                        f"runs, {signal.name!r} of signal {signal.junction!r}"
+                    )
     else:
         route: Route = ()
         for start, end in pairwise(item.waypoints * (1 + (len(item.waypoints) == 1))):

@@ -12,6 +12,7 @@ from reservecap.sumo.roads import CAR, Roads, Route
 from reservecap.sumo.scenario import Scenario, label, number, seconds
 
 DAY = 86400.0  # how long SUMO runs a flow that has no end
+MOST_REPEATS = 10_000
 BUILT_IN = {"DEFAULT_VEHTYPE": CAR, "DEFAULT_BIKETYPE": "bicycle", "DEFAULT_TAXITYPE": "taxi"}
 BUILT_IN |= {"DEFAULT_RAILTYPE": "rail", "DEFAULT_PEDTYPE": "pedestrian"}
 STOPS = ("busStop", "trainStop", "containerStop", "parkingArea", "chargingStation")
@@ -77,6 +78,8 @@ class DepartureReader:
     def _file(self, file: Path) -> Iterator[tuple[Element, Departure]]:
         for path, element in self.scenario.sourced(file):
             interval = element.attrib if element.tag == "interval" else {}
+            if stops := len(element.findall(".//stop")):
+                self.skipped["stops, so that no vehicle waits at one or blocks a lane"] += stops
             for item in element if interval else [element]:
                 if item.tag in ("vehicle", "trip", "flow"):
                     item.attrib = {**interval, **item.attrib}
@@ -110,7 +113,8 @@ class DepartureReader:
             scale = number(element.get("scale", "1"), f"{place}: scale")
             mix: Mix = [(scale, element.get("vClass", CAR))]
         elif element.tag == "route":
-            mix = [(1.0, tuple(element.get("edges", "").split()))]
+            repeats = _whole(element.get("repeat", "0"), f"{place}: repeat", MOST_REPEATS)
+            mix = [(1.0, tuple(element.get("edges", "").split()) * (1 + repeats))]
         else:
             names = element.get(f"{tag}s", "").split()
             members = [_known(known, name, place, tag) for name in names]
@@ -141,15 +145,28 @@ class DepartureReader:
         schedule = self._flow(place, element, first) if flow else Schedule(first, 0, 1)
         classes = _known(self.types, element.get("type", "DEFAULT_VEHTYPE"), place, "vType")
         inner = [child for child in element if child.tag in ("route", "routeDistribution")]
-        if inner:
-            yield Departure(place, schedule, classes, self._mix(place, inner[0], "route"), ())
-        elif "route" in element.attrib:
-            routes = _known(self.routes, element.attrib["route"], place, "route")
-            yield Departure(place, schedule, classes, routes, ())
+        if inner or "route" in element.attrib:
+            routes = (
+                self._mix(place, inner[0], "route")
+                if inner
+                else _known(self.routes, element.attrib["route"], place, "route")
+            )
+            driven = [(share, self._driven(place, element, route)) for share, route in routes]
+            yield Departure(place, schedule, classes, driven, ())
         elif {"fromXY", "toXY", "fromLonLat", "toLonLat"} & set(element.attrib):
             raise InputError(f"{place} runs between coordinates. Route it with duarouter first.")
         else:
             yield Departure(place, schedule, classes, [], self._waypoints(place, element))
+
+    def _driven(self, place: str, vehicle: Element, route: Route) -> Route:
+        """The part of a route from departEdge to arrivalEdge, which are positions in it."""
+        ends = {"departEdge": 0, "arrivalEdge": len(route) - 1}
+        for key in ends.keys() & vehicle.attrib.keys():
+            if vehicle.attrib[key] == "random":
+                self.skipped["random first or last edges, so that the whole route is driven"] += 1
+            else:
+                ends[key] = _whole(vehicle.attrib[key], f"{place}: {key}", len(route) - 1)
+        return route[ends["departEdge"] : ends["arrivalEdge"] + 1]
 
     def _flow(self, place: str, flow: Element, first: float) -> Schedule:
         get = flow.get
@@ -200,6 +217,12 @@ class DepartureReader:
         node = self.roads.net.getNode(name)
         edges = node.getOutgoing() if side == "from" else node.getIncoming()
         return tuple(edge.getID() for edge in edges if edge.getID() in self.roads.edges)
+
+
+def _whole(text: str, place: str, most: int) -> int:
+    if not text.strip().isdecimal() or int(text) > most:
+        raise InputError(f"{place} is {text!r}. Write a whole number from 0 to {most:,}.")
+    return int(text)
 
 
 def _known(known: dict[Any, V], key: str | tuple[str, str], place: str, what: str) -> V:

@@ -5,19 +5,20 @@ Everything between two stages is intergreen and is never retimed.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from reservecap.errors import InputError
+from reservecap.errors import InputError, nearest
 from reservecap.sumo.scenario import Scenario, label, seconds
 
 SHORTEST_STAGE = 5.0  # s; a briefer green is taken for the clearance of some other movement
 SHORTEST_PHASE = 1.0  # s to which one phase of a stage may shrink
 CHANGING = set("yYu")  # amber, and red with amber
+RAILWAY = ("rail_signal", "rail_crossing")
 
 
 class Phase(NamedTuple):
@@ -63,18 +64,28 @@ class Programme:
         """The total duration of some phases."""
         return sum(self.phases[p].duration for p in phases)
 
+    def runs(self, shown: Callable[[int], str]) -> list[list[int]]:
+        """The cycle, cut wherever what a phase shows differs from the phase before."""
+        runs = [list(run) for _, run in groupby(self.order(), shown)]
+        if len(runs) > 1 and shown(runs[0][0]) == shown(runs[-1][0]):
+            runs[0] = runs.pop() + runs[0]
+        return runs
+
+    def joined(self) -> "Programme":
+        """The same cycle, with one phase for each run of equal states."""
+        runs = self.runs(lambda phase: self.phases[phase].state)
+        phases = [Phase(self.phases[run[0]].state, self.time(run), 0, "", None) for run in runs]
+        return replace(self, phases=phases)
+
     def stages(self, signals: Collection[int]) -> list[Stage]:
         """The stages, where `signals` are the positions in a state that face road traffic."""
 
         def shown(phase: int) -> str:
             return "".join(self.phases[phase].state[i] for i in sorted(signals))
 
-        runs = [list(run) for _, run in groupby(self.order(), shown)]
-        if len(runs) > 1 and shown(runs[0][0]) == shown(runs[-1][0]):
-            runs[0] = runs.pop() + runs[0]
         stages: list[Stage] = []
         leading: list[int] = []
-        for run in runs:
+        for run in self.runs(shown):
             lights = set(shown(run[0]))
             if lights & set("Gg") and not lights & CHANGING and self.time(run) >= SHORTEST_STAGE:
                 stages.append(Stage(run, []))
@@ -112,15 +123,26 @@ def read_programmes(scenario: Scenario) -> Programmes:
     known: dict[tuple[str, str], Programme] = {}
     running: dict[str, tuple[str, bool]] = {}
     timetables: dict[str, tuple[str, bool]] = {}
+    railway: set[str] = set()  # these take parameters, but run no programme
     for file in (scenario.net, *scenario.additional):
         for path, element in scenario.sourced(file):
-            if element.tag == "tlLogic":
+            if element.tag == "junction" and element.get("type") in RAILWAY:
+                railway.add(element.get("id", ""))
+            elif element.tag == "tlLogic" and element.get("id") not in railway:
                 new = _programme(path, element)
                 key = new.junction, new.name
+                if file != scenario.net and new.junction not in running:
+                    hint = nearest(new.junction, list(running)) or " Correct its id, or remove it."
+                    raise InputError(f"{new.place}: the network has no such signal.{hint}")
+                if new.phases and key in known:
+                    raise InputError(
+                        f"{new.place} has the programID {new.name!r}, which that signal already "
+                        "has. Give it another."
+                    )
                 if new.phases or new.name == "off":
                     known[key], running[new.junction] = new, (new.name, False)
                 elif key in known:
-                    known[key] = replace(known[key], offset=element.get("offset", "0"))
+                    known[key] = replace(known[key], offset=new.offset)
                 else:
                     raise InputError(f"{new.place} has no phases. Add them, or remove it.")
             elif element.tag == "WAUT":
@@ -174,7 +196,14 @@ def _programme(path: Path, logic: Element) -> Programme:
     name = logic.get("programID", "")
     if "off" in (name, kind):
         name, phases = "off", []
-    return Programme(logic.get("id", ""), name, kind, logic.get("offset", "0"), phases, place)
+    return Programme(logic.get("id", ""), name, kind, _offset(place, logic), phases, place)
+
+
+def _offset(place: str, logic: Element) -> str:
+    offset = logic.get("offset", "0")
+    if offset != "begin":
+        seconds(offset, f"{place}: offset")
+    return offset
 
 
 def _timetabled(path: Path, waut: Element, now: float) -> tuple[str, bool]:

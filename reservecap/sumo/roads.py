@@ -1,5 +1,6 @@
 """The roads of a net file: its edges, the movements between them, and who may use each."""
 
+import math
 from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any
@@ -42,6 +43,7 @@ class Roads:
         }
         if not self.edges:
             raise InputError(f"{scenario.net} has no edges. Name a SUMO .net.xml as net-file.")
+        self._check(scenario)
         self.movements: dict[Movement, list[Any]] = {}
         self.signals: dict[str, set[int]] = {}  # the positions in a state that face a road
         self.never_green = 0
@@ -86,6 +88,26 @@ class Roads:
         while route[-1] not in starts:
             route.append(before[route[-1]])
         return tuple(reversed(route))
+
+    def _check(self, scenario: Scenario) -> None:
+        """Refuse what sumolib lets through: references to nothing, and numbers that are none."""
+        lanes = {lane.getID(): lane for edge in self.net.getEdges() for lane in edge.getLanes()}
+        faults = [
+            f"edge {name!r} needs a junction with coordinates at each end"
+            for name, edge in self.edges.items()
+            for node in (edge.getFromNode(), edge.getToNode())
+            if not (node and node.getCoord3D() and math.isfinite(sum(node.getCoord())))
+        ]
+        for name, lane in lanes.items():
+            if not (0 <= lane.getLength() < math.inf and 0 <= lane.getSpeed() < math.inf):
+                faults.append(f"lane {name!r} needs a length and a speed of 0 or more")
+            faults += [
+                f"a connection from lane {name!r} runs via {via!r}, which leads nowhere"
+                for via in filter(None, (c.getViaLaneID() for c in lane.getOutgoing()))
+                if via == name or via not in lanes or not lanes[via].getOutgoing()
+            ]
+        if faults:
+            raise InputError(f"{scenario.net}: {faults[0]}. Build it again with netconvert.")
 
     def _search(self, starts: frozenset[str], kind: str) -> tuple[dict, dict]:
         times, paths = nx.multi_source_dijkstra(self.graph(kind), sorted(starts))

@@ -23,11 +23,11 @@ from reservecap.sumo.scenario import Scenario, seconds
 DRAIN = 3600.0  # s after the window in which its vehicles may still arrive
 REROUTE_PERIOD = 60  # s
 SCALES = 0.001, 100
-# Options that write, show or listen, or that would override the seed.
+# Options that write, show or listen, override the seed, or discard the cars that a plan keeps out.
 UNWANTED = re.compile(
     r"output|dump|log|^save-|^gui|^device\.(ssm|toc)\.file|^(l|g|netstate|summary|tripinfo|"
     r"personinfo|vehroutes|personroutes|person-fcd|random|remote-port|human-readable-time)$|"
-    r"^pedestrian\.jupedsim\.(wkt|py)"
+    r"^max-depart-delay$|^pedestrian\.jupedsim\.(wkt|py)"
 )
 INPUT_OPTIONS = re.compile(
     r"^(net-file|route-files|weight-files|load-state)$|^astar\.|replay\.file"
@@ -90,7 +90,8 @@ class Simulator:
         """The plan of SUMO's `tlsCycleAdaptation.py`, at its defaults, for an hour of the demand.
 
         The tool sees only the programmes in a net file. It is given a copy that holds those
-        which really run, or with `net_file` the scenario's own.
+        which really run, or with `net_file` the scenario's own. In the copy, phases in a row that
+        show the same signals are one, since the tool would charge lost time for each.
         """
         require_within("scale", scale, *SCALES)
         with TemporaryDirectory() as name:
@@ -108,8 +109,9 @@ class Simulator:
         net = Element("net", version="1.0")
         net.extend([e for e in self.scenario.elements(self.scenario.net) if e.tag != "tlLogic"])
         for programme in self.programmes.values():
-            if durations := [phase.duration for phase in programme.phases]:
-                net.append(fixed_time(programme, "running", durations))
+            if programme.phases:
+                joined = programme.joined()
+                net.append(fixed_time(joined, "running", [p.duration for p in joined.phases]))
         return net
 
     def _hour(self, scale: float) -> Element:
