@@ -1,4 +1,4 @@
-"""What nbval cannot see: that saved notebooks are whole, that it can fail, and that prose is true."""
+"""What nbval cannot see: that notebooks are whole, that it can fail, and that prose is true."""
 
 import os
 import re
@@ -19,6 +19,13 @@ FOLDER = shipped("notebooks")
 REFRESH = runpy.run_path(str(FOLDER / "refresh.py"))
 NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3}|_\d{3})*(?:\.\d+)?%?")
 every_notebook = pytest.mark.parametrize("path", REFRESH["NOTEBOOKS"], ids=lambda path: path.stem)
+every_lesson = pytest.mark.parametrize(
+    "path", sorted(FOLDER.glob("0[0-8]*.ipynb")), ids=lambda path: path.stem
+)
+again = pytest.mark.skipif(
+    not os.environ.get("RESERVECAP_PAPERMILL"),
+    reason="runs a notebook a second time: set RESERVECAP_PAPERMILL=1",
+)
 
 
 def read(path):
@@ -27,6 +34,17 @@ def read(path):
 
 def cells(notebook, kind):
     return [cell for cell in notebook.cells if cell.cell_type == kind]
+
+
+def under_papermill(path, folder, **parameters):
+    """What a notebook records when the plain command runs it in another folder."""
+    command = [sys.executable, "-m", "papermill", path, "out.ipynb"]
+    for name, value in parameters.items():
+        command += ["-p", name, str(value)]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-2000:]
+    assert "unknown parameter" not in done.stderr
+    return recorded(read(folder / "out.ipynb"))
 
 
 def unsupported(notebook):
@@ -83,7 +101,15 @@ def test_links_lead_somewhere(path):
     assert [target for target in targets if not (path.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("0[0-8]*.ipynb")), ids=lambda path: path.stem)
+@every_lesson
+def test_a_lesson_is_short_and_half_prose(path):
+    notebook = read(path)
+    assert 20 <= len(notebook.cells) <= 40
+    assert len(cells(notebook, "markdown")) >= 0.45 * len(notebook.cells)
+    assert max(len(cell.source.splitlines()) for cell in cells(notebook, "code")) <= 25
+
+
+@every_lesson
 def test_numbers_in_the_prose_come_from_cells(path):
     assert unsupported(read(path)) == []
 
@@ -152,8 +178,41 @@ def test_a_changed_model_constant_breaks_nbval(tmp_path):
 
 def test_a_papermill_parameter_changes_the_result(tmp_path):
     path = FOLDER / "01_the_problem.ipynb"
-    command = [sys.executable, "-m", "papermill", path, "out.ipynb", "-p", "max_cycle", "60"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    changed = under_papermill(path, tmp_path, max_cycle=60)
     # One junction with flow ratios of 0.4 and 0.2, which loses 10 s in each cycle.
     assert recorded(read(path))["mu"] == pytest.approx((1 - 10 / 120) / 0.6, rel=1e-4)
-    assert recorded(read(tmp_path / "out.ipynb"))["mu"] == pytest.approx((1 - 10 / 60) / 0.6, 1e-4)
+    assert changed["mu"] == pytest.approx((1 - 10 / 60) / 0.6, rel=1e-4)
+
+
+@every_notebook
+def test_papermill_can_set_every_parameter(path, tmp_path):
+    """Given the defaults, papermill injects the very values with which nbval runs the notebook."""
+    defaults = read_notebook(path).defaults
+    out = papermill.execute_notebook(path, tmp_path / "out.ipynb", defaults, prepare_only=True)
+    own, injected = (cell for cell in out.cells if cell.metadata.tags)
+    assert injected.metadata.tags == ["injected-parameters"]
+    before, after = {}, {}
+    exec(own.source, {}, before)
+    exec(injected.source, {}, after)
+    before.pop("__annotations__", None)
+    assert after == before
+
+
+@again
+@pytest.mark.parametrize(
+    ("name", "parameters", "result"),
+    [
+        ("00", {"max_cycle": 60}, "mu"),
+        ("02", {"alpha": "0.1/s", "mu": 1}, "delay"),
+        ("03", {"seed": 2, "runs": 3, "iterations": 5000, "memory_size": 10}, "mu"),
+        ("04", {"alpha": "1/min"}, "rmse"),
+        ("05", {"mu": 1.1636}, "rmse"),
+        ("06", {"alpha": "1/min", "max_cycle": 90}, "mu"),
+        ("07", {"check_alpha": "10/h", "seed": 2}, "mu"),
+        ("08", {"network": "allsop_charlesworth", "junctions": 6, "out": "results"}, "mu"),
+    ],
+)
+def test_every_lesson_follows_its_parameters(name, parameters, result, tmp_path):
+    (path,) = FOLDER.glob(f"{name}_*.ipynb")
+    changed = under_papermill(path, tmp_path, **parameters)
+    assert changed[result] != pytest.approx(recorded(read(path))[result], rel=0.005)
