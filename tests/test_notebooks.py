@@ -11,6 +11,7 @@ import nbformat
 import papermill
 import pytest
 
+import reservecap as rc
 from reservecap.resources import shipped
 from reservecap.study.notebook import read_notebook
 from reservecap.study.record import recorded
@@ -149,31 +150,24 @@ def test_refresh_saves_a_good_run_and_keeps_the_file_after_a_bad_one(tmp_path):
     assert read(path) == notebook
 
 
-def test_a_changed_model_constant_breaks_nbval(tmp_path):
-    """A copy of the project passes, until its delay formula's period is a quarter of an hour."""
-    REFRESH["prepare"]()
+def test_a_changed_model_constant_breaks_nbval(paper, tmp_path):
+    """Of two copies of the model, the one whose delay formula has a shorter period fails."""
+    rc.optimize(paper)  # compiling would print a line
     notebook = read(FOLDER / "00_start_here.ipynb")
     notebook.cells = cells(notebook, "code")[:1]  # the result in five lines
-    nbformat.write(notebook, tmp_path / "first.ipynb")
-    # A folder of this name in the working folder takes the built-in network's place.
-    copy = shutil.copytree(
-        shipped("data") / "allsop_charlesworth", tmp_path / "allsop_charlesworth"
-    )
-    command = [sys.executable, "-m", "pytest", "-c", str(FOLDER.parent / "pyproject.toml")]
-    command += ["-p", "no:cacheprovider", "--color=no", "first.ipynb"]
-
-    def nbval():
-        environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}
-        return subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-
-    assert "1 passed" in nbval().stdout
-    settings = copy / "settings.toml"
-    settings.write_text(settings.read_text().replace("period = 3600", "period = 900"))
-    changed = nbval()
-    assert changed.returncode == 1
-    assert "Cell outputs differ" in changed.stdout
+    for name, period in (("same", 3600), ("changed", 900)):
+        # A folder of this name beside the notebook takes the built-in network's place.
+        copy = shutil.copytree(paper.source, tmp_path / name / "allsop_charlesworth")
+        settings = copy / "settings.toml"
+        settings.write_text(settings.read_text().replace("period = 3600", f"period = {period}"))
+        nbformat.write(notebook, copy.parent / f"{name}.ipynb")
+    command = [sys.executable, "-m", "pytest", "-c", FOLDER.parent / "pyproject.toml"]
+    command += ["-p", "no:cacheprovider", "--color=no", "--rootdir=.", "."]
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert "1 failed, 1 passed" in done.stdout
+    assert "FAILED changed/changed.ipynb" in done.stdout
+    assert "Cell outputs differ" in done.stdout
 
 
 def test_a_papermill_parameter_changes_the_result(tmp_path):
