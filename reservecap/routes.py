@@ -16,6 +16,7 @@ from scipy import sparse
 
 from reservecap.compiled import kernel
 from reservecap.graph import TurnGraph
+from reservecap.quickest import quicker_routes
 from reservecap.schema import route_word, split_route
 
 # A route is new only if it beats all of its pair's by this part of their time; ties add nothing.
@@ -66,7 +67,7 @@ class Routes:
     def quickest(cls, graph: TurnGraph, time: NDArray) -> "Routes":
         """One route for each pair: its quickest."""
         none = cls(np.zeros(0, int), np.zeros(1, int), np.zeros(0, np.uint32), graph.size)
-        return none._with_quicker(graph, time, np.full(len(graph.pair_origin), np.inf))
+        return none._with_quicker(graph, time, np.full(len(graph.source), np.inf))
 
     def grown(self, graph: TurnGraph, time: NDArray) -> "Routes":
         """This set with each pair's quickest route; the very same object if none is new."""
@@ -74,14 +75,10 @@ class Routes:
         return self._with_quicker(graph, time, best * (1 - QUICKER))
 
     def _with_quicker(self, graph: TurnGraph, time: NDArray, best: NDArray) -> "Routes":
-        parts = [(self.pair, np.diff(self.start), self.links)]
-        for pairs, distance, rows, before in graph.trees(time):
-            new = distance < best[pairs]
-            if new.any():
-                targets = graph.pair_target[pairs[new]]
-                parts.append((pairs[new], *_trace(before, rows[new], targets, self.size)))
-        if len(parts) == 1:
+        new = quicker_routes(graph, time, best)
+        if not any(len(pairs) for pairs, _, _ in new):
             return self
+        parts = [(self.pair, np.diff(self.start), self.links), *new]
         pair, lengths, links = map(np.concatenate, zip(*parts, strict=True))
         return self.build(pair, lengths, links, self.size)
 
@@ -172,23 +169,6 @@ def branch(start: NDArray, links: NDArray, size: int) -> tuple[NDArray, ...]:
             at = twig
         end[r] = at
     return parent[:twigs], link[:twigs], end, depth[:twigs]
-
-
-@kernel
-def _trace(before: NDArray, rows: NDArray, targets: NDArray, size: int) -> tuple[NDArray, NDArray]:
-    """Follow predecessors back from each target: the routes' lengths, and their links."""
-    lengths, stop = np.zeros(len(rows), np.int64), 0
-    for r in range(len(rows)):
-        at = before[rows[r], targets[r]]
-        while at < size:
-            lengths[r], stop, at = lengths[r] + 1, stop + 1, before[rows[r], at]
-    links = np.empty(stop, np.uint32)
-    for r in range(len(rows) - 1, -1, -1):
-        at = before[rows[r], targets[r]]
-        while at < size:
-            stop -= 1
-            links[stop], at = at, before[rows[r], at]
-    return lengths, links
 
 
 @kernel

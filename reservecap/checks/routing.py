@@ -45,7 +45,7 @@ def check(links: Table, demand: Table, turns: Table, nodes: Table, routes: Table
         found, stranded = [], wanted.copy()
         if wanted.any():
             graph = TurnGraph(links.frame, turns.frame, nodes.frame, demand.frame[wanted])
-            stranded[wanted] = np.isinf(graph.quickest_times(np.ones(len(links))))
+            stranded[wanted] = ~graph.connected()
         remedy = ". Check the direction of the links, the turns, and which nodes are `through`."
     return found + demand.say(
         stranded,
