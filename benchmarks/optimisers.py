@@ -13,6 +13,7 @@ from unittest.mock import patch
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import differential_evolution, minimize
 from threadpoolctl import threadpool_limits
@@ -20,38 +21,41 @@ from threadpoolctl import threadpool_limits
 import reservecap as rc
 from benchmarks.measure import OUT, show
 from reservecap import harmony
+from reservecap.baselines import equal_splits
 from reservecap.climb import Climb
 from reservecap.equilibrium import solve
 from reservecap.gradient import best_plan
 from reservecap.model import Model
+from reservecap.plots import COLOURS
 from reservecap.repair import legal
 from reservecap.reserve import reserve
 
-LIMITS = {6: 5, 36: 20, 100: 60, 400: 100}  # junctions: the seconds that a baseline may take
+LIMITS = {6: 5, 36: 20, 100: 60, 400: 120}  # junctions: the seconds that a baseline may take
 
 
 class Log:
-    """Plans and when they were reached. Past the limit it raises TimeoutError."""
+    """Plans and when they were reached. Past the limit, or that many plans, it ends the search."""
 
-    def __init__(self, limit: float) -> None:
-        self.began, self.limit, self.cut_off = time.perf_counter(), limit, False
+    def __init__(self, limit: float, most: float = np.inf) -> None:
+        self.began, self.limit, self.most, self.cut_off = time.perf_counter(), limit, most, False
         self.plans: list[tuple[float, NDArray]] = []
 
     def __call__(self, greens: NDArray | None = None) -> None:
-        if (now := time.perf_counter() - self.began) > self.limit:
+        if (now := time.perf_counter() - self.began) > self.limit or len(self.plans) >= self.most:
             self.cut_off = True
             raise TimeoutError
         if greens is not None:
             self.plans.append((now, greens.copy()))
 
-    def curve(self, model: Model) -> tuple[NDArray, NDArray]:
-        """Seconds, and the best μ by then, from plans spaced at least 5% apart in time."""
-        kept = self.plans[:1]
-        for entry in sorted(self.plans[1:], key=lambda entry: entry[0]):
-            if entry[0] > 1.05 * kept[-1][0] or entry is self.plans[-1]:
-                kept.append(entry)
-        mus = [reserve(model, legal(model.signals, greens, False)).mu for _, greens in kept]
-        return np.array([at for at, _ in kept]), np.maximum.accumulate(mus)
+    def curve(self, model: Model) -> pd.DataFrame:
+        """Seconds, and the best μ by then, for the plans spaced at least 5% apart in time."""
+        kept = [0]
+        for n, (seconds, _) in enumerate(self.plans[1:], 1):
+            if seconds > 1.05 * self.plans[kept[-1]][0] or n == len(self.plans) - 1:
+                kept.append(n)
+        mus = [reserve(model, legal(model.signals, self.plans[n][1], False)).mu for n in kept]
+        times = [self.plans[n][0] for n in kept]
+        return pd.DataFrame({"seconds": times, "mu": np.maximum.accumulate(mus)}, kept)
 
 
 def gradient(model: Model, today: NDArray, log: Log) -> None:
@@ -136,42 +140,53 @@ METHODS: dict[str, Callable[[Model, NDArray, Log], None]] = {
 }
 
 
+def run(name: str, model: Model, limit: float, most: float = np.inf) -> tuple[Log, float]:
+    """A method's log, and the seconds that it ran."""
+    assert model.signals.today is not None
+    log = Log(limit, most)
+    log(model.signals.today if name != "Harmony Search" else None)
+    with suppress(TimeoutError):
+        METHODS[name](model, model.signals.today, log)
+    return log, time.perf_counter() - log.began
+
+
 def race(junctions: int, ax: Any) -> list[dict[str, Any]]:
     network = rc.load("allsop_charlesworth") if junctions == 6 else rc.town(junctions)
     if network.routes.empty:
         network = network.replace(routes=rc.optimize(network, continuous=True, starts=1).routes)
-    model, curves, logs = Model.build(network), {}, {}
-    assert model.signals.today is not None
-    for name, method in METHODS.items():
-        logs[name] = log = Log(LIMITS[junctions])
-        log(model.signals.today if name != "Harmony Search" else None)
-        with suppress(TimeoutError):
-            method(model, model.signals.today, log)
-        ended = time.perf_counter() - log.began
-        curves[name] = (*log.curve(model), ended)
-    best, rows = max(mus[-1] for _, mus, _ in curves.values()), []
-    for (name, (at, mus, ended)), style in zip(curves.items(), ("-", "--", "-.", ":"), strict=True):
-        close = at[mus >= 0.99 * best]
+    model, rows = Model.build(network), []
+    reserve(model, equal_splits(model.signals))  # builds what all methods share
+    runs = {name: run(name, model, LIMITS[junctions]) for name in METHODS}
+    curves = {name: log.curve(model) for name, (log, _) in runs.items()}
+    goal = 0.99 * max(curve["mu"].max() for curve in curves.values())
+    for n, (name, (log, ended)) in enumerate(runs.items()):
+        at, mus = curves[name]["seconds"], curves[name]["mu"]
+        # Every search repeats itself exactly, so the way to the goal can be timed again.
+        close = [at[mus >= goal].min()]
+        for _ in range(4 if close[0] < 10 else 0):
+            close.append(run(name, model, np.inf, (mus >= goal).idxmax() + 1)[0].plans[-1][0])
         rows.append(
             {
                 "junctions": junctions,
                 "method": name,
-                "mu": mus[-1],
-                "seconds to 1%": close[0] if len(close) else np.nan,
+                "mu": mus.max(),
+                "seconds to 1%": np.median(close),
+                "least": min(close),
+                "most": max(close),
                 "seconds in all": ended,
-                "cut off": logs[name].cut_off,
+                "cut off": log.cut_off,
             }
         )
-        ax.step(np.r_[at, ended].clip(1e-3), np.r_[mus, mus[-1]], style, where="post", label=name)
-    ax.axhline(0.99 * best, color="0.6", linewidth=0.7)
+        style = {"linestyle": ("-", "--", "-.", ":")[n], "color": COLOURS[n], "label": name}
+        ax.step(np.r_[at, ended].clip(1e-3), np.r_[mus, mus.max()], where="post", **style)
+    ax.axhline(goal, color="0.6", linewidth=0.7, label="within 1%")
     ax.set(xscale="log", title=f"{junctions} junctions", xlabel="time (s)", ylabel="best μ so far")
     return rows
 
 
 def main() -> None:
-    with plt.style.context("tableau-colorblind10"):
-        figure, axes = plt.subplots(2, 2, figsize=(9, 6.5), layout="constrained")
-        rows = [row for size, ax in zip(LIMITS, axes.flat, strict=True) for row in race(size, ax)]
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure, axes = plt.subplots(2, 2, figsize=(9, 6.5), layout="constrained")
+    rows = [row for size, ax in zip(LIMITS, axes.flat, strict=True) for row in race(size, ax)]
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     show("optimisers", rows)
     figure.savefig(OUT / "optimisers.png", dpi=100)
