@@ -53,9 +53,11 @@ class Log:
         for n, (seconds, _) in enumerate(self.plans[1:], 1):
             if seconds > 1.05 * self.plans[kept[-1]][0] or n == len(self.plans) - 1:
                 kept.append(n)
-        mus = [reserve(model, legal(model.signals, self.plans[n][1], False)).mu for n in kept]
-        times = [self.plans[n][0] for n in kept]
-        return pd.DataFrame({"seconds": times, "mu": np.maximum.accumulate(mus)}, kept)
+        mus = np.maximum.accumulate([self.mu(model, n) for n in kept])
+        return pd.DataFrame({"seconds": [self.plans[n][0] for n in kept], "mu": mus}, kept)
+
+    def mu(self, model: Model, n: int) -> float:
+        return reserve(model, legal(model.signals, self.plans[n][1], False)).mu
 
 
 def gradient(model: Model, today: NDArray, log: Log) -> None:
@@ -161,10 +163,13 @@ def race(junctions: int, ax: Any) -> list[dict[str, Any]]:
     goal = 0.99 * max(curve["mu"].max() for curve in curves.values())
     for n, (name, (log, ended)) in enumerate(runs.items()):
         at, mus = curves[name]["seconds"], curves[name]["mu"]
-        # Every search repeats itself exactly, so the way to the goal can be timed again.
-        close = [at[mus >= goal].min()]
-        for _ in range(4 if close[0] < 10 else 0):
-            close.append(run(name, model, np.inf, (mus >= goal).idxmax() + 1)[0].plans[-1][0])
+        close = [np.nan]
+        if mus.max() >= goal:
+            first = next(n for n in range(len(log.plans)) if log.mu(model, n) >= goal)
+            close = [log.plans[first][0]]
+            # Every search repeats itself exactly, so the way to the goal can be timed again.
+            for _ in range(4 if close[0] < 10 else 0):
+                close.append(run(name, model, np.inf, first + 1)[0].plans[-1][0])
         rows.append(
             {
                 "junctions": junctions,
