@@ -55,8 +55,19 @@ def what_if(
 def sliders(draw: Callable[..., None], **ranges: Any) -> "VBox":
     """`ipywidgets.interactive`, but drawing only when a slider is let go."""
     w = _ipywidgets()
+    from IPython.utils.capture import capture_output
 
     class Sliders(w.interactive):  # type: ignore[name-defined]
+        def update(self, *_: Any) -> None:
+            # ipywidgets has the front end capture the drawing, which now and then hangs papermill.
+            with capture_output(stderr=False) as drawn:
+                draw(**{slider.description: slider.value for slider in self.kwargs_widgets})
+            shown = [output.data for output in drawn.outputs]
+            shown += [{"text/plain": drawn.stdout}] if drawn.stdout else []
+            self.out.outputs = tuple(
+                {"output_type": "display_data", "data": data, "metadata": {}} for data in shown
+            )
+
         def __repr__(self) -> str:
             return f"Sliders for {' and '.join(ranges)}. Run this cell to use them."
 

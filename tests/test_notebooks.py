@@ -42,7 +42,7 @@ def under_papermill(path, folder, **parameters):
     command = [sys.executable, "-m", "papermill", path, "out.ipynb"]
     for name, value in parameters.items():
         command += ["-p", name, str(value)]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr[-2000:]
     assert "unknown parameter" not in done.stderr
     return recorded(read(folder / "out.ipynb"))

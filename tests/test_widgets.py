@@ -66,3 +66,13 @@ def test_a_saved_notebook_keeps_nothing_that_varies_and_ids_stay_text():
     assert box._repr_mimebundle_()["text/plain"].startswith("Sliders for α")
     assert "&lt;script&gt;" in parts(box, w.HTML)[0].value
     assert not parts(box, w.Dropdown)  # there are no signals
+
+
+def test_sliders_capture_the_drawing_in_the_kernel():
+    """With a `msg_id` the front end would, and papermill's stand-in for one can hang."""
+    box = sliders(lambda cycle=60: print(cycle), cycle=(36, 120))
+    asked = []
+    box.out.observe(asked.append, "msg_id")
+    parts(box, w.IntSlider)[0].value = 90
+    assert [output["data"] for output in box.out.outputs] == [{"text/plain": "90\n"}]
+    assert box.out.msg_id == "" and not asked
