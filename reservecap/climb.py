@@ -35,10 +35,13 @@ class Round(NamedTuple):
     stiffness: float
     iterations: int
     thrift: float = 0.0  # ε, the weight of delay at today's demand
+    exact: bool = False  # so that the solver's noise does not end a line search in a flat valley
 
     @property
     def accuracy(self) -> float:
         """The relative error allowed in a derivative; a short round needs little."""
+        if self.exact:
+            return 1e-6
         return 1e-2 if self.iterations <= 30 else 1e-3 / max(self.stiffness, 1) ** 0.5
 
 
