@@ -68,6 +68,11 @@ def sliders(draw: Callable[..., None], **ranges: Any) -> "VBox":
                 {"output_type": "display_data", "data": data, "metadata": {}} for data in shown
             )
 
+        def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+            """With the first drawing, for a reader who has no kernel."""
+            still = self.out.outputs[0]["data"] if self.out.outputs else {}
+            return still | super()._repr_mimebundle_(**options)
+
         def __repr__(self) -> str:
             return f"Sliders for {' and '.join(ranges)}. Run this cell to use them."
 
