@@ -22,7 +22,9 @@ NEAR = [Round(10, 25), Round(10, 30), Round(30, 30)]
 # These rounds also weigh delay, which settles the junctions that μ does not care about.
 TIDY = [Round(3, 30, 0.05), Round(10, 50, 0.02), Round(10, 40, 0.002)]
 FINISH = [Round(10, 100), Round(30, 100), Round(100, 60), Round(300, 40)]
-EXACT = [Round(stiffness, 150, exact=True) for stiffness in [10] * 3 + [100] * 6 + [1000] * 3]
+# Prices settle in long, soft rounds; a stiff one multiplies what error is left into them.
+EXACT = [Round(10, 400, exact=True)] * 10
+EXACT += [Round(stiffness, 150, exact=True) for stiffness in [100] * 4 + [1000] * 2]
 SMALL = 40  # stages, up to which the search can afford to be exact
 ROUTE_ROUNDS = 5
 
