@@ -25,7 +25,7 @@ Priced = list[tuple[Equilibrium, NDArray]]
 def worth(state: Equilibrium, priced: Priced, ids: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The binding links, dearest first, and every junction, each with its worth in μ."""
     signals, at = state.model.signals, state.model.signals.link_junction
-    if not any(prices.any() for _, prices in priced):
+    if not (optimum := any(prices.any() for _, prices in priced)):
         priced = [(state, 1.0 * (np.arange(len(at)) == state.usage.argmax()))]
     top, prices = priced[0][0], sum(prices for _, prices in priced)
     slopes = [usage_gradient(*level) for level in priced]
@@ -46,7 +46,12 @@ def worth(state: Equilibrium, priced: Priced, ids: pd.Series) -> tuple[pd.DataFr
     )
     links = links.iloc[np.argsort(-np.round(prices, 6), kind="stable")]
 
-    green = np.maximum.reduceat(green, signals.first[:-1]) if len(green) else green
+    # A second goes to the dearest stage. At an optimum all stages above their minimum are equally
+    # dear, and their mean is free of the search's error, which their maximum would pick up.
+    spare = (top.greens - signals.min_green).clip(0) * optimum
+    mean = signals.total(green * spare) / (total := signals.total(spare)).clip(1e-9)
+    if len(green):
+        green = np.where(total > 1e-3, mean, np.maximum.reduceat(green, signals.first[:-1]))
     longer = np.bincount(signals.group, green + cycle)[signals.group].clip(0)
     fullest = np.zeros(len(signals.junctions) + 1)
     np.maximum.at(fullest, at, state.flow / state.capacity)

@@ -134,6 +134,6 @@ def _deliver(result: "rc.Result", args: Namespace) -> bool:
 
 def _table(title: str, table: "DataFrame") -> None:
     print(f"\n{title}")
-    print(table.head(MAX_ROWS).to_string(index=False, na_rep="-", float_format="{:.6g}".format))
+    print(table.head(MAX_ROWS).to_string(index=False, na_rep="-", float_format="{:z.6g}".format))
     if len(table) > MAX_ROWS:
         print(f"and {len(table) - MAX_ROWS:,} more; --out or --json gives them all")
