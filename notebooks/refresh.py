@@ -78,7 +78,6 @@ def refresh(path: Path) -> list[str]:
     """Execute one notebook and save it, or else return why not."""
     notebook = nbformat.read(path, as_version=4)
     client = NotebookClient(notebook, km=Kernel(), record_timing=False, coalesce_streams=True)
-    client.comm_open_handlers = {}  # a slider's first picture stays in the cell, as nbval sees it
     try:
         client.execute(cwd=str(path.parent), cleanup_kc=True)
     except CellExecutionError as error:

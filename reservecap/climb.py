@@ -26,7 +26,7 @@ from reservecap.sensitivity import delay_gradient, usage_gradient
 
 # The variables are log μ, each cycle's log, and for each stage log(1 + weight), by which the
 # cycle is shared out; so a box holds exactly the legal plans. These scales even out curvature.
-MU_SCALE, CYCLE_SCALE, WEIGHT_SCALE = 10.0, 1.0, 4.0
+MU_SCALE, WEIGHT_SCALE = 10.0, 4.0
 MU_REACH = 1.2  # by which log μ may move in one round, so no line search asks for absurd demand
 PROBES = 8  # adjoint solves in an estimate of the curvature
 
@@ -42,7 +42,7 @@ class Round(NamedTuple):
         """The relative error allowed in a derivative; a short round needs little."""
         if self.exact:
             return 1e-6
-        return 1e-2 if self.iterations <= 30 else 1e-3 / max(self.stiffness, 1) ** 0.5
+        return 1e-2 if self.iterations <= 30 else 1e-3 / self.stiffness**0.5
 
 
 class Climb:
@@ -124,18 +124,16 @@ class Climb:
         )
         spare = (greens - signals.min_green).clip(0) + 1e-7 * needy
         weights = WEIGHT_SCALE * spare / signals.total(spare)[signals.junction]
-        at = np.r_[
-            MU_SCALE * np.log(self.state.mu), CYCLE_SCALE * np.log(cycles), np.log1p(weights)
-        ]
+        at = np.r_[MU_SCALE * np.log(self.state.mu), np.log(cycles), np.log1p(weights)]
         low, high = signals.cycle_range()
-        low = np.r_[at[0] - self._reach, CYCLE_SCALE * np.log(low), 0 * weights]
-        high = np.r_[at[0] + self._reach, CYCLE_SCALE * np.log(high), 0 * weights + 6].clip(low)
+        low = np.r_[at[0] - self._reach, np.log(low), 0 * weights]
+        high = np.r_[at[0] + self._reach, np.log(high), 0 * weights + 6].clip(low)
         return at.clip(low, high), low, high
 
     def _unpack(self, at: NDArray) -> tuple[float, NDArray, NDArray]:
         """μ, the stages' weights and the cycles."""
         stages = len(self.signals.junction)
-        cycles = np.exp(at[1:-stages] / CYCLE_SCALE)
+        cycles = np.exp(at[1:-stages])
         return float(np.exp(at[0] / MU_SCALE)), np.expm1(at[-stages:]), cycles
 
     def _by_variables(self, at: NDArray, by_log_mu: float, by_green: NDArray) -> NDArray:
@@ -146,7 +144,7 @@ class Climb:
         by_cycle = signals.total(by_green * weights) / total
         spare = (cycles[signals.group] - signals.shortest_cycles) / total
         by_weight = (by_green - by_cycle[signals.junction]) * spare[signals.junction]
-        by_cycle = np.bincount(signals.group, by_cycle) * cycles / CYCLE_SCALE
+        by_cycle = np.bincount(signals.group, by_cycle) * cycles
         return np.concatenate([[by_log_mu / MU_SCALE], by_cycle, by_weight * (weights + 1)])
 
     def _scale(self, at: NDArray, step: Round) -> NDArray:
