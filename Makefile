@@ -14,6 +14,7 @@ test: .venv/test  ## ruff, mypy, the tests, and every notebook under nbval
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/pytest --numprocesses 2
 
 bench: .venv/test  ## all benchmarks, or some: make bench PARTS="harmony towns"

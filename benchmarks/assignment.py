@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 import reservecap as rc
 from benchmarks.measure import in_new_process, peak_megabytes, show, timed
-from reservecap.equilibrium import solve
-from reservecap.model import Model
-from reservecap.newton import TOLERANCE
+from reservecap.assignment.equilibrium import TOLERANCE
+from reservecap.assignment.model import Model
+from reservecap.assignment.solvers import solve
 
 CITIES = ("Anaheim", "Berlin-Friedrichshain", "Chicago-Sketch")
 NO_PLAN = np.zeros(0)
@@ -84,7 +84,7 @@ def whole_run(city: str) -> dict[str, Any]:
         "network": city,
         "links": len(network.links),
         "pairs": len(network.demand),
-        "routes": len(result._state.model.routes),
+        "routes": len(result.equilibrium.routes),
         "reading s": reading,
         "assigning s": seconds,
         "MB": peak_megabytes(),
@@ -94,7 +94,7 @@ def whole_run(city: str) -> dict[str, Any]:
 
 def same_routes(city: str) -> list[dict[str, Any]]:
     """Each solver starts from the empty network. Building its route structure is timed apart."""
-    model = rc.assign(read(city))._state.model
+    model = rc.assign(read(city)).equilibrium.model
 
     def unbuilt() -> Model:
         return replace(model, routes=replace(model.routes))
@@ -142,7 +142,7 @@ def tiled(copies: int) -> dict[str, Any]:
         nodes=repeated(one.nodes, "node"),
     )
     result, seconds = timed(lambda: rc.assign(network))
-    model = result._state.model
+    model = result.equilibrium.model
     return {
         "copies": copies,
         "routes": len(model.routes),

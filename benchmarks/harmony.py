@@ -10,9 +10,9 @@ from pyharmonysearch.harmony_search import HarmonySearch
 
 import reservecap as rc
 from benchmarks.measure import show, timed
-from reservecap.equilibrium import solve
-from reservecap.model import Model
-from reservecap.newton import TOLERANCE
+from reservecap.assignment.equilibrium import TOLERANCE
+from reservecap.assignment.model import Model
+from reservecap.assignment.solvers import solve
 
 
 class PlainProblem(ObjectiveFunctionInterface):

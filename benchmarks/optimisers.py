@@ -20,15 +20,15 @@ from threadpoolctl import threadpool_limits
 
 import reservecap as rc
 from benchmarks.measure import OUT, show
-from reservecap import harmony
-from reservecap.baselines import equal_splits
-from reservecap.climb import Climb
-from reservecap.equilibrium import solve
-from reservecap.gradient import best_plan
-from reservecap.model import Model
+from reservecap.assignment.model import Model
+from reservecap.assignment.solvers import solve
+from reservecap.design import harmony
+from reservecap.design.augmented_lagrangian import Climb
+from reservecap.design.baselines import equal_splits
+from reservecap.design.gradient import best_plan
+from reservecap.design.repair import legal
+from reservecap.design.reserve import reserve
 from reservecap.plots import COLOURS
-from reservecap.repair import legal
-from reservecap.reserve import reserve
 
 LIMITS = {6: 5, 36: 20, 100: 60, 400: 120}  # junctions: the seconds that a baseline may take
 
@@ -72,14 +72,14 @@ def gradient(model: Model, today: NDArray, log: Log) -> None:
 
 
 def harmony_search(model: Model, today: NDArray, log: Log) -> None:
-    play = harmony._play
+    play = harmony._play_logit
 
-    def logged(memory: NDArray, scores: NDArray, *rest: Any) -> bool:
-        converged = play(memory, scores, *rest)
-        log(memory[scores.argmin(), 1:])
-        return converged
+    def logged(memory: harmony.Memory, *turns: Any, **rest: Any) -> NDArray:
+        history = play(memory, *turns, **rest)
+        log(memory.harmonies[memory.z.argmin(), 1:])
+        return history
 
-    with patch.object(harmony, "_play", logged):
+    with patch.object(harmony, "_play_logit", logged):
         harmony.search(model, rc.Harmony(iterations=10_000_000), 0, whole=False)
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import reservecap as rc
 from benchmarks.measure import in_new_process, peak_megabytes, show, timed
-from reservecap.model import Model
-from reservecap.repair import legal
-from reservecap.reserve import reserve
+from reservecap.assignment.model import Model
+from reservecap.design.repair import legal
+from reservecap.design.reserve import reserve
 
 SIZES = (6, 16, 36, 100, 400)
 

@@ -11,38 +11,41 @@ Names are imported on first use, so that `reservecap --help` waits for no librar
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from reservecap import _aliases
+from reservecap._util.version import __version__ as __version__
+
 if TYPE_CHECKING:
+    from reservecap._util.errors import ConvergenceError as ConvergenceError
+    from reservecap._util.errors import InputError as InputError
     from reservecap.api import assign as assign
     from reservecap.api import capacity as capacity
     from reservecap.api import optimize as optimize
     from reservecap.api import tradeoff as tradeoff
-    from reservecap.errors import ConvergenceError as ConvergenceError
-    from reservecap.errors import InputError as InputError
+    from reservecap.design.harmony import Harmony as Harmony
     from reservecap.formats import load as load
     from reservecap.formats import save as save
-    from reservecap.harmony import Harmony as Harmony
     from reservecap.network import Network as Network
+    from reservecap.network.settings import Settings as Settings
+    from reservecap.network.towns import town as town
     from reservecap.results import Result as Result
-    from reservecap.settings import Settings as Settings
     from reservecap.study.record import record as record
-    from reservecap.towns import town as town
 
-__version__ = "0.1.0"
+_aliases.install()
 
 _HOMES = {
-    "ConvergenceError": "errors",
-    "Harmony": "harmony",
-    "InputError": "errors",
+    "ConvergenceError": "_util.errors",
+    "Harmony": "design.harmony",
+    "InputError": "_util.errors",
     "Network": "network",
     "Result": "results",
-    "Settings": "settings",
+    "Settings": "network.settings",
     "assign": "api",
     "capacity": "api",
     "load": "formats",
     "optimize": "api",
     "record": "study.record",
     "save": "formats",
-    "town": "towns",
+    "town": "network.towns",
     "tradeoff": "api",
 }
 __all__ = list(_HOMES)
@@ -51,7 +54,7 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"reservecap.{_HOMES[name]}"), name)
-    if name in ("paper", "plots", "widgets"):
+    if name in ("paper", "plots", "widgets", "formats", "results", "api", *_aliases.MOVED):
         return import_module(f"reservecap.{name}")
     raise AttributeError(f"module 'reservecap' has no attribute {name!r}")
 

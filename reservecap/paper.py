@@ -1,19 +1,17 @@
-"""The tables of Başkan, Ozan and Ceylan (2019), published beside computed.
-
-The constants here are quoted from the paper, to set beside our results. No solver reads them.
-"""
+"""The tables of Başkan, Ozan and Ceylan (2019), published beside computed."""
 
 from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
+from reservecap._util.errors import InputError, require_within
+from reservecap._util.progress import bar
+from reservecap._util.resources import shipped
 from reservecap.api import assign, optimize
-from reservecap.errors import InputError, require_within
 from reservecap.formats import load
 from reservecap.network import Network
-from reservecap.progress import bar
-from reservecap.resources import shipped
+from reservecap.network.published import CYCLES, DEMAND, MU, OBJECTIVE, PAIRS, SCALED_DEMAND
 from reservecap.results import Result
 
 __all__ = [
@@ -30,12 +28,6 @@ __all__ = [
     "table4",
 ]
 
-MU = 1.164
-OBJECTIVE = 0.86  # z, "about"
-DEMAND = 4920  # veh/h, today
-SCALED_DEMAND = 5707  # veh/h at MU, as printed
-PAIRS = 22
-_CYCLES = (65, 75, 109, 120, 115, 74)  # Table 3; its greens are the network's plan
 _FOLDER = shipped("data") / "allsop_charlesworth"
 
 
@@ -61,7 +53,7 @@ def table2() -> pd.DataFrame:
 
 def table3(**results: Result) -> pd.DataFrame:
     """μ, cycles and greens in seconds: the published plan, then each result under its keyword."""
-    blocks = {"published": _block(network().plan, MU, _CYCLES)}
+    blocks = {"published": _block(network().plan, MU, CYCLES)}
     for name, result in results.items():
         plan = result.plan
         cycles = plan.groupby("junction", sort=False)["cycle"].first()

@@ -6,14 +6,14 @@ from html import escape
 from typing import TYPE_CHECKING, Any
 
 from reservecap import paper
+from reservecap._util.errors import ConvergenceError, InputError
 from reservecap.api import assign
-from reservecap.errors import ConvergenceError, InputError
 from reservecap.network import Network
+from reservecap.network.settings import per_second
 from reservecap.plots import network_map
 from reservecap.plots.style import known, png, sheet, short
 from reservecap.plots.timing import timings
 from reservecap.results import Result
-from reservecap.settings import per_second
 
 if TYPE_CHECKING:
     from ipywidgets import VBox
@@ -169,7 +169,7 @@ def _plain(widget: Any) -> Any:
 
 def _verdict(result: Result) -> str:
     """The result in a sentence, with any rule that its plan breaks, as HTML."""
-    state = result._state
+    state = result.equilibrium
     faults = "; ".join(state.model.signals.faults(state.greens))
     warning = f" <b>This plan is not legal: {escape(faults)}.</b>" if faults else ""
     return f"{escape(result.summary)} Residual {result.residual:.0e} veh/h.{warning}"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from reservecap import __version__
-from reservecap.errors import ConvergenceError, InputError
+from reservecap._util.errors import ConvergenceError, InputError
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 
 if TYPE_CHECKING:
     from reservecap.network import Network
@@ -67,8 +67,9 @@ def read_network(args: Namespace) -> "Network":
         time_unit=args.time_unit,
         assume=_assumptions(args.assume) if args.assume else None,
     )
-    if getattr(args, "alpha", None) is not None:
-        network = network.replace(alpha=args.alpha)
+    for setting in ("alpha", "route_choice"):
+        if (value := getattr(args, setting, None)) is not None:
+            network = network.replace(**{setting: value})
     for note in network.notes:
         print(f"note: {note}", file=sys.stderr)
     return network

@@ -28,8 +28,8 @@ def register(commands: Any) -> None:
 
 
 def _reproduce(args: Namespace) -> None:
+    from reservecap import gallery
     from reservecap.formats.output import refuse_overwrite, write_files
-    from reservecap.plots import gallery
 
     network = rc.paper.network()
     refuse_overwrite(args.out, gallery.NAMES, network.inputs)

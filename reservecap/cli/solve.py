@@ -24,6 +24,7 @@ HARMONY = {
     "green_bandwidth": (float, "bw for greens, in seconds (1)"),
 }
 RULES = ("seed", "starts", "continuous", "common_cycle", "keep_cycles")
+GOALS = ("offsets", "keep_offsets", "delay_limit", "refine", "prove")
 
 
 def register(commands: Any) -> None:
@@ -39,6 +40,14 @@ def register(commands: Any) -> None:
     optimize.add_argument(
         "--required-mu", type=float, metavar="X", help="instead, the least delay that carries X"
     )
+    optimize.add_argument(
+        "--prove", type=float, metavar="SECONDS", help="tighten the bound by branching, so long"
+    )
+    add = optimize.add_argument_group("coordination, and SUMO scenarios").add_argument
+    add("--offsets", action="store_true", help="choose common cycles and offsets on any network")
+    add("--keep-offsets", action="store_true", help="leave offsets as they are")
+    add("--delay-limit", choices=("today", "none"), help="on delay at today's demand (SUMO: today)")
+    add("--refine", type=int, metavar="RUNS", help="improve and check the plan in SUMO")
     harmony = optimize.add_argument_group("with --method harmony")
     for name, (kind, text) in HARMONY.items():
         flag, metavar = f"--{name.replace('_', '-')}", "N" if kind is int else "X"
@@ -64,6 +73,7 @@ def _command(commands: Any, name: str, text: str, run: Any) -> ArgumentParser:
     parser.add_argument("--plan", type=Path, metavar="FILE", help="in place of today's plan")
     parser.add_argument("--routes", type=Path, metavar="FILE", help="a fixed route set")
     parser.add_argument("--alpha", metavar="TEXT", help="dispersion, with its unit: 0.5/min")
+    parser.add_argument("--route-choice", choices=("logit", "deterministic"), help="(logit)")
     parser.set_defaults(run=run)
     return parser
 
@@ -95,7 +105,9 @@ def _capacity(args: Namespace) -> None:
 
 
 def _optimize(args: Namespace) -> None:
-    options = {name: value for name, value in vars(args).items() if name in (*HARMONY, *RULES)}
+    options = {
+        name: value for name, value in vars(args).items() if name in (*HARMONY, *RULES, *GOALS)
+    }
     result = rc.optimize(_read(args), args.method, required_mu=args.required_mu, **options)
     if _deliver(result, args):
         print(f"The bound is over {result.bound_over}.")
@@ -126,7 +138,7 @@ def _deliver(result: "rc.Result", args: Namespace) -> bool:
     if args.json:
         print(result.to_json())
     else:
-        alpha, routes = result.network.settings.alpha, len(result._state.model.routes)
+        alpha, routes = result.network.settings.alpha, len(result.equilibrium.routes)
         print(result.summary)
         print(f"α = {alpha}, {routes:,} routes, residual {result.residual:.1e} veh/h.")
     return not args.json

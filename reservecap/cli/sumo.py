@@ -7,8 +7,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from reservecap._util.errors import InputError
 from reservecap.cli.inputs import _assumptions, add_network, read_network
-from reservecap.errors import InputError
 
 OUTPUTS = ("runs.csv", "summary.csv", "counts.csv", "plans.csv")
 

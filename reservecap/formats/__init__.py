@@ -6,15 +6,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from reservecap.errors import InputError, nearest
+from reservecap._util.errors import InputError, nearest
+from reservecap._util.resources import shipped
 from reservecap.formats import folder, tntp
 from reservecap.formats.cells import MARK_NAMES
 from reservecap.formats.delimited import read_table
 from reservecap.formats.names import part_in
 from reservecap.formats.text import check_encoding
 from reservecap.network import Network
-from reservecap.resources import shipped
-from reservecap.table import Table
+from reservecap.network.table import Table
 
 KINDS = {".xlsx": "workbook", ".xlsm": "workbook", ".tntp": "TNTP file", ".sumocfg": "SUMO file"}
 OPTIONS = {

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from reservecap.formats.text import DOUBTFUL
-from reservecap.schema import ROUTE_WORD, TABLES, WHOLE, BadCell, shown
-from reservecap.table import Table
+from reservecap.network.schema import ROUTE_WORD, TABLES, WHOLE, BadCell, shown
+from reservecap.network.table import Table
 
 # Where a spreadsheet would start a formula: at a cell's start or, if it splits cells at
 # semicolons, after one. An id such as 1.0 needs the same guard, or it reads back as 1.

@@ -7,11 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.formats import text
 from reservecap.formats.cells import read_ids, read_numbers
 from reservecap.formats.grid import HEAD, find_header, read_grid
-from reservecap.table import Table
+from reservecap.network.table import Table
 
 SEPARATORS = ",;\t|"
 MAX_COLUMNS = 20_000

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.formats.cells import number_text
 from reservecap.formats.delimited import read_table
 from reservecap.formats.names import find_parts, part_in
@@ -14,9 +14,9 @@ from reservecap.formats.output import csv_text, refuse_overwrite, write_files
 from reservecap.formats.parts import read_settings, read_tables
 from reservecap.formats.text import read_text
 from reservecap.network import Network
-from reservecap.schema import CONTROL, TABLES
-from reservecap.settings import Settings
-from reservecap.table import Table
+from reservecap.network.schema import CONTROL, TABLES
+from reservecap.network.settings import Settings
+from reservecap.network.table import Table
 
 MAX_SETTINGS_BYTES = 100_000
 

@@ -5,11 +5,18 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from reservecap import layout
-from reservecap.checks import routing
 from reservecap.formats import text
-from reservecap.schema import NEEDED, REQUIRED, TABLES, is_blank
-from reservecap.table import Table
+from reservecap.network.checks import routing
+from reservecap.network.columns import (
+    from_columns,
+    from_matrix,
+    heads_origins,
+    is_list,
+    names_node,
+    title_key,
+)
+from reservecap.network.schema import NEEDED, REQUIRED, TABLES, is_blank
+from reservecap.network.table import Table
 
 Row = Sequence[Any]
 HEAD = 100  # the header is among this many first rows that are not empty
@@ -18,18 +25,18 @@ HEAD = 100  # the header is among this many first rows that are not empty
 def find_header(name: str, rows: Sequence[Row], nodes: Collection[str]) -> tuple[int, int, bool]:
     """The likeliest header: how many of its cells fit, its position, and if it heads a matrix."""
     head = dict(islice(((i, row) for i, row in enumerate(rows) if not _is_empty(row)), HEAD))
-    fits = {i: len(TABLES[name].keys() & map(layout.title_key, row)) for i, row in head.items()}
+    fits = {i: len(TABLES[name].keys() & map(title_key, row)) for i, row in head.items()}
     best = max(fits, key=fits.__getitem__, default=0)
-    if name == "demand" and head and not layout.is_list(head[best]):
+    if name == "demand" and head and not is_list(head[best]):
         corner = _first_column(head.values())
         widths = {i: _width(row) for i, row in head.items()}
         named = {}
         for i, row in head.items():
-            count = sum(layout.names_node(cell, nodes) for cell in row)
-            if count and any(layout.heads_origins(cell, nodes) for cell in row[corner + 1 :]):
+            count = sum(names_node(cell, nodes) for cell in row)
+            if count and any(heads_origins(cell, nodes) for cell in row[corner + 1 :]):
                 named[i] = count  # the origins are not in the first column
                 break
-            if layout.names_node(row[corner], nodes) and widths[i] > corner + 1:
+            if names_node(row[corner], nodes) and widths[i] > corner + 1:
                 break  # the first origin, so the header has been passed
             if count and widths[i] > corner + 1:
                 named[i] = count
@@ -73,12 +80,12 @@ def read_grid(
     titles = [header[j] for j in used]
     columns = [[row[j] if j < len(row) else "" for row in body] for j in used]
     if matrix:
-        table = layout.from_matrix(source, titles, columns, numbers, nodes)
-    elif name == "demand" and not nodes and not layout.is_list(header):
+        table = from_matrix(source, titles, columns, numbers, nodes)
+    elif name == "demand" and not nodes and not is_list(header):
         return Table.unreadable(name, source)
     else:
         table = _with_title_checked(
-            layout.from_columns(name, source, titles, columns, numbers), rows[: top + 1]
+            from_columns(name, source, titles, columns, numbers), rows[: top + 1]
         )
     if ragged or not table.readable:
         return table
@@ -89,7 +96,7 @@ def _with_title_checked(table: Table, rows: Sequence[Row]) -> Table:
     """Sorting a sheet with its header leaves rows of data above it, where a title would be."""
     *above, header = rows
     needed = [title for title, column in TABLES[table.name].items() if column.default is REQUIRED]
-    places = [j for j, cell in enumerate(header) if layout.title_key(cell) in needed]
+    places = [j for j, cell in enumerate(header) if title_key(cell) in needed]
     full = [
         i + 1
         for i, row in enumerate(above)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from pathlib import Path
 
-from reservecap.errors import InputError
-from reservecap.layout import title_key
-from reservecap.schema import TABLES, shown
+from reservecap._util.errors import InputError
+from reservecap.network.columns import title_key
+from reservecap.network.schema import TABLES, shown
 
 PARTS = [*TABLES, "settings"]
 

@@ -1,14 +1,13 @@
 """Writing files: never over an input, never half of one, and never a formula."""
 
 import os
-import secrets
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
-from reservecap.errors import InputError
+from reservecap._util.atomic import unwritable, write_atomically
+from reservecap._util.errors import InputError
 from reservecap.formats.cells import guard, number_text
 from reservecap.formats.names import part_in
 
@@ -43,39 +42,15 @@ def refuse_overwrite(folder: Path, names: Iterable[str], inputs: Iterable[Path] 
         if not os.access(existing, os.W_OK | os.X_OK):
             raise InputError(f"{existing} is read-only. Choose another folder.")
     except OSError as error:
-        raise _unwritable(folder, error) from error
+        raise unwritable(folder, error) from error
 
 
 def write_files(
     folder: Path, files: Mapping[str, str | bytes], inputs: Iterable[Path] = ()
 ) -> None:
-    """Write `files` into `folder`, text as UTF-8.
-
-    All are written in full under hidden names before any takes its own, so a run that is killed
-    or a disk that fills leaves each file either as it was or complete.
-    """
+    """Write `files` into `folder` atomically, unless that would change one of `inputs`."""
     refuse_overwrite(folder, files, inputs)
-    folder = Path(os.path.realpath(folder))
-    drafts = {}
-    try:
-        for name, content in files.items():
-            target = folder / name
-            target.parent.mkdir(parents=True, exist_ok=True)
-            drafts[target] = target.with_name(f".{secrets.token_hex(8)}.part")
-            with drafts[target].open("xb") as file:
-                file.write(
-                    content.encode(errors="replace") if isinstance(content, str) else content
-                )
-                file.flush()
-                os.fsync(file.fileno())
-        for target, draft in drafts.items():
-            draft.replace(target)
-    except OSError as error:
-        raise _unwritable(folder, error) from error
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
+    write_atomically(folder, files)
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -115,10 +90,3 @@ def _cell_text(value: object) -> str:
 
 def _among(path: Path, inputs: list[Path]) -> bool:
     return path.exists() and any(Path(other).exists() and path.samefile(other) for other in inputs)
-
-
-def _unwritable(folder: Path, error: OSError) -> InputError:
-    return InputError(
-        f"Cannot write to {folder}: {error.strerror or error}. Close any of its files that are "
-        "open, or choose another folder."
-    )

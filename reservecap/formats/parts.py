@@ -3,13 +3,13 @@
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
-from reservecap.checks.tables import node_ids
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.formats.cells import DECIDE, readings, two_readings
-from reservecap.layout import title_key
-from reservecap.schema import TABLES
-from reservecap.settings import Settings
-from reservecap.table import Table
+from reservecap.network.checks.tables import node_ids
+from reservecap.network.columns import title_key
+from reservecap.network.schema import TABLES
+from reservecap.network.settings import Settings
+from reservecap.network.table import Table
 
 
 def read_tables(

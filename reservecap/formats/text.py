@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000

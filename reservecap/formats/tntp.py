@@ -12,13 +12,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from reservecap.checks import routing
-from reservecap.checks.tables import node_ids
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.formats import text
-from reservecap.schema import NEEDED, shown
-from reservecap.settings import SECONDS
-from reservecap.table import Table
+from reservecap.network.checks import routing
+from reservecap.network.checks.tables import node_ids
+from reservecap.network.schema import NEEDED, shown
+from reservecap.network.settings import SECONDS
+from reservecap.network.table import Table
 
 UNITS = SECONDS | {"sec": 1.0, "second": 1.0, "minute": 60.0, "hr": 3600.0, "hour": 3600.0}
 FIELDS = ["init node", "term node", "capacity", "length", "free flow time", "B", "power"]

@@ -16,7 +16,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.formats import text
 from reservecap.formats.cells import read_numbers
 from reservecap.formats.folder import plain_settings
@@ -24,11 +24,11 @@ from reservecap.formats.grid import HEAD, read_grid
 from reservecap.formats.names import find_parts, part_on
 from reservecap.formats.output import refuse_overwrite, write_files
 from reservecap.formats.parts import read_settings, read_tables
-from reservecap.layout import title_key
 from reservecap.network import Network
-from reservecap.schema import CONTROL, TABLES, BadCell, is_blank
-from reservecap.settings import Settings
-from reservecap.table import Table
+from reservecap.network.columns import title_key
+from reservecap.network.schema import CONTROL, TABLES, BadCell, is_blank
+from reservecap.network.settings import Settings
+from reservecap.network.table import Table
 
 MAX_UNPACKED = 200_000_000
 MAX_MEMBERS = 2_000

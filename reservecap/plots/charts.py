@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
+from reservecap.answer import Answer
 from reservecap.plots.style import (
     BLUE,
     GREY,
@@ -20,7 +21,6 @@ from reservecap.plots.style import (
     note,
     short,
 )
-from reservecap.results import Result
 
 MU = "Reserve capacity μ (× today's demand)"
 MARKERS = "s^DvPX"
@@ -43,7 +43,7 @@ def tradeoff(
     return chart(ax, MU, "Delay at today's demand (veh·h/h)", "both")
 
 
-def baselines(result: Result, ax: Axes | None = None) -> Axes:
+def baselines(result: Answer, ax: Axes | None = None) -> Axes:
     """The reserve capacity of a result's plan beside that of known plans, and the upper bound."""
     if result.method in ("newton", "pfe"):
         raise InputError("Only a result of capacity() or optimize() has baselines.")

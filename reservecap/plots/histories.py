@@ -8,8 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
-from reservecap import paper
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
+from reservecap.answer import Answer
+from reservecap.network import published
 from reservecap.plots.style import (
     BLUE,
     COLOURS,
@@ -21,15 +22,14 @@ from reservecap.plots.style import (
     key,
     note,
 )
-from reservecap.results import Result
 
 DASHES = ("-", "--", "-.", ":")
 FLOOR = 1e-13  # veh/h; a residual of 0 has no place on a log axis
 
 
-def convergence(results: Result | Mapping[str, Result], ax: Axes | None = None) -> Axes:
+def convergence(results: Answer | Mapping[str, Answer], ax: Axes | None = None) -> Axes:
     """The residual at each iteration of one result of `assign`, or of several by name."""
-    if isinstance(results, Result):
+    if isinstance(results, Answer):
         results = {"PFE" if results.method == "pfe" else "Newton": results}
     histories = [result.history for result in results.values()]
     if not histories or any("residual" not in history for history in histories):
@@ -43,7 +43,7 @@ def convergence(results: Result | Mapping[str, Result], ax: Axes | None = None) 
     return chart(ax, "Iteration", "Residual, max |x − load(t(x))| (veh/h)")
 
 
-def harmony_history(result: Result, ax: Axes | None = None) -> Axes:
+def harmony_history(result: Answer, ax: Axes | None = None) -> Axes:
     """Harmony Search's objective z = 1/μ + penalty, by parts.
 
     The axes returned show 1/μ of the best harmony and z of the worst. The best harmony's penalty
@@ -104,7 +104,7 @@ def seed_spread(
     values = np.sort(np.array(list(runs["mu"] if isinstance(runs, pd.DataFrame) else runs), float))
     if not len(values) or not np.isfinite(values).all():
         raise InputError("Every run needs a μ, and there must be at least one run.")
-    marks = {"published": paper.MU} if marks is None else marks
+    marks = {"published": published.MU} if marks is None else marks
     median = float(np.median(values))
     lines = [("median", median, BLUE)]
     lines += [

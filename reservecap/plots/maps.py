@@ -16,7 +16,8 @@ from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
+from reservecap.answer import Answer
 from reservecap.network import Network
 from reservecap.plots.places import places, typical
 from reservecap.plots.style import (
@@ -32,7 +33,6 @@ from reservecap.plots.style import (
     note,
     short,
 )
-from reservecap.results import Result
 
 LABELS = ("auto", "link", "saturation", "flow", "none")
 # Blues, then warm colours that darken: the order survives colour blindness.
@@ -43,7 +43,7 @@ FEW_LINKS, FEW_NODES, FEW_JUNCTIONS = 60, 170, 25  # more than these are not nam
 
 
 def network_map(
-    source: Network | Result,
+    source: Network | Answer,
     ax: Axes | None = None,
     *,
     labels: str = "auto",
@@ -56,9 +56,9 @@ def network_map(
     less its exits. The links in `highlight` are marked and always labelled.
     Nodes with signals are dark.
     """
-    network = source.network if isinstance(source, Result) else source
+    network = source.network if isinstance(source, Answer) else source
     links = network.links
-    state = source.links if isinstance(source, Result) else None
+    state = source.links if isinstance(source, Answer) else None
     marked = links["link"].isin(known("link", highlight, links["link"])).to_numpy()
     words = _words(network, state, labels, marked)
     crowded = labels == "auto" and len(links) > FEW_LINKS

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
 from matplotlib.path import Path
 
-from reservecap.errors import InputError
-from reservecap.graph import allowed_turns
+from reservecap._util.errors import InputError
 from reservecap.network import Network
+from reservecap.network.graph import allowed_turns
 from reservecap.plots.places import places
 from reservecap.plots.style import GREY, Lettering, canvas, corners, drawing, known, short
 

@@ -7,20 +7,20 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
+from reservecap.answer import Answer
 from reservecap.network import Network
+from reservecap.network.signals import Signals
 from reservecap.plots.style import GREY, INK, PLAIN, canvas, chart, key, known, note, short
-from reservecap.results import Result
-from reservecap.signals import Signals
 
 # Greens that differ in lightness, for the stages in turn, each with the colour of its text.
 GREENS = (("#00795a", "white"), ("#8fd3b6", INK), ("#0b4638", "white"), ("#cdeedd", INK))
 INTERGREEN = "#e3b04b"
 
 
-def timings(source: Network | Result) -> pd.DataFrame:
+def timings(source: Network | Answer) -> pd.DataFrame:
     """Each stage's place in its cycle, under a result's plan or today's; empty without a plan."""
-    if isinstance(source, Result):
+    if isinstance(source, Answer):
         plan = source.plan[["junction", "stage", "green", "intergreen"]]
     else:
         signals = Signals.build(source.links, source.stages, source.plan, source.settings)
@@ -34,7 +34,7 @@ def timings(source: Network | Result) -> pd.DataFrame:
 
 
 def timing_diagram(
-    source: Network | Result, ax: Axes | None = None, *, junctions: Iterable[str] | None = None
+    source: Network | Answer, ax: Axes | None = None, *, junctions: Iterable[str] | None = None
 ) -> Axes:
     """A bar for each junction, with its greens and intergreens in seconds.
 

@@ -9,14 +9,15 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 
-from reservecap import __version__, plots
-from reservecap.equilibrium import solve
-from reservecap.errors import InputError
+from reservecap import plots
+from reservecap._util.errors import InputError
+from reservecap._util.version import __version__
+from reservecap.answer import Answer
+from reservecap.assignment.solvers import solve
 from reservecap.plots.maps import FEW_LINKS
 from reservecap.plots.places import has_coordinates
 from reservecap.plots.style import png, sheet
 from reservecap.plots.timing import GREENS, INTERGREEN, timings
-from reservecap.results import Result
 
 __all__ = ["report_html"]
 
@@ -31,14 +32,14 @@ CALLED_OUT = 3  # bottlenecks named on a map that has no room for every id
 FEW_JUNCTIONS = 8  # more get no stage diagrams
 
 
-def report_html(result: Result) -> str:
+def report_html(result: Answer) -> str:
     """The page for a result of `optimize` or `capacity`."""
     if result.method not in METHODS:
         raise InputError("A report needs a result of optimize() or capacity().")
-    network, signals = result.network, result._state.model.signals
+    network, signals = result.network, result.equilibrium.model.signals
     baselines = result.baselines
     today = baselines[baselines["plan"] == "today"].to_dict("records")
-    retimed = signals.today is not None and bool((signals.today != result._state.greens).any())
+    retimed = signals.today is not None and bool((signals.today != result.equilibrium.greens).any())
     demand = network.demand["demand"]
     pages = Environment(
         loader=PackageLoader("reservecap", "report"),
@@ -57,8 +58,8 @@ def report_html(result: Result) -> str:
         demand=demand.sum(),
         pairs=len(demand),
         link_count=len(network.links),
-        route_count=len(result._state.model.routes),
-        generated=result._state.model.graph is not None,
+        route_count=len(result.equilibrium.routes),
+        generated=result.equilibrium.model.graph is not None,
         # Rounded up, so that it is still a bound.
         bound=math.ceil(bound * 1e4) / 1e4 if bound and math.isfinite(bound) else None,
         today=today[0] if retimed else None,
@@ -81,13 +82,13 @@ def _number(value: float, decimals: int = 0) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
-def _worth(result: Result) -> pd.Series:
+def _worth(result: Answer) -> pd.Series:
     """The μ gained from more saturation flow on each bottleneck, most first."""
     worth = result.bottlenecks.set_index("link")["mu_per_saturation_flow"]
     return worth.sort_values(ascending=False, kind="stable")
 
 
-def _fullest_links(result: Result) -> list[dict[str, Any]]:
+def _fullest_links(result: Answer) -> list[dict[str, Any]]:
     """The bottlenecks, dearest first, and then the links that are nearest to joining them."""
     worth = _worth(result)
     network = result.network
@@ -100,7 +101,7 @@ def _fullest_links(result: Result) -> list[dict[str, Any]]:
     return chosen.reset_index().to_dict("records")
 
 
-def _plans(result: Result, retimed: bool) -> dict[str, Any]:
+def _plans(result: Answer, retimed: bool) -> dict[str, Any]:
     """Each junction with its stages under the new plan and today's, and the longest cycle."""
     junctions = {row["junction"]: row for row in result.junctions.to_dict("records")}
     served = result.network.stages.groupby(["junction", "stage"])["link"].agg(", ".join)
@@ -112,12 +113,12 @@ def _plans(result: Result, retimed: bool) -> dict[str, Any]:
     return {"junctions": list(junctions.values()), "longest": longest}
 
 
-def _pictures(result: Result, retimed: bool) -> dict[str, Any]:
+def _pictures(result: Answer, retimed: bool) -> dict[str, Any]:
     """The maps, stage diagrams and search history that apply, each as a data address."""
-    state = result._state
+    state = result.equilibrium
     small = len(state.flow) <= FEW_LINKS
 
-    def map_of(shown: Result, ranked: pd.Series) -> str:
+    def map_of(shown: Answer, ranked: pd.Series) -> str:
         marked = () if small else ranked.nlargest(CALLED_OUT).index
         size = (5.6, 5.2) if small else (8.5, 8.5)
         return _picture(size, lambda ax: plots.network_map(shown, ax, highlight=marked))
@@ -126,7 +127,7 @@ def _pictures(result: Result, retimed: bool) -> dict[str, Any]:
     found["map"] = map_of(result, _worth(result))
     if retimed:
         greens = timings(result.network)["green"].to_numpy(copy=True)
-        before = Result(result.network, "newton", solve(state.model, greens, result.mu, state))
+        before = Answer(result.network, "newton", solve(state.model, greens, result.mu, state))
         found["map_today"] = map_of(before, before.links.set_index("link")["saturation"])
     # A junction that runs several nodes makes no clear diagram.
     served = result.network.stages.merge(result.network.links, on="link")

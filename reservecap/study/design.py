@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from reservecap.errors import InputError, nearest
-from reservecap.resources import shipped
+from reservecap._util.errors import InputError, nearest
+from reservecap._util.resources import shipped
 from reservecap.study.notebook import Notebook, read_notebook
 
 KEYS = ("notebook", "seeds", "files", "timeout", "parameters", "grid")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import reservecap
-from reservecap.resources import shipped
+from reservecap._util.resources import shipped
 
 PACKAGE = Path(reservecap.__file__).resolve().parent
 

@@ -10,7 +10,7 @@ from typing import Any
 import nbformat
 from IPython.core.inputtransformer2 import TransformerManager
 
-from reservecap.errors import InputError, nearest
+from reservecap._util.errors import InputError, nearest
 
 KINDS = {
     "bool": "true or false",

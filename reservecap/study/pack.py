@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from reservecap.errors import InputError, nearest
+from reservecap._util.errors import InputError, nearest
 from reservecap.formats import load
 from reservecap.formats.names import part_in
 from reservecap.study.design import Study, portable

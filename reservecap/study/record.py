@@ -9,7 +9,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 
 KEY = "reservecap.record"
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import pandas as pd
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
+from reservecap._util.progress import bar
 from reservecap.formats.output import csv_text, write_files
-from reservecap.progress import bar
 from reservecap.study.job import PACKAGE, Outcome, package_digest
 from reservecap.study.workers import on_cores, on_dask
 

@@ -7,7 +7,7 @@ from collections.abc import Generator
 from concurrent import futures
 from typing import Any
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.study.job import Bundle, Job, Outcome, package_digest
 
 Finished = Generator[tuple[Job, Outcome], None, None]

@@ -8,7 +8,7 @@ None of this is in the paper. The core imports it only when it meets a `.sumocfg
 
 from importlib.util import find_spec
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 
 if find_spec("sumolib") is None:
     raise InputError(

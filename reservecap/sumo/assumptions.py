@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from reservecap.errors import InputError, nearest
+from reservecap._util.errors import InputError, nearest
 from reservecap.sumo.scenario import number, seconds
 
 CHOICES = {"routes": ("kept", "free"), "min_dur": ("keep", "ignore")}

@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from reservecap.errors import InputError, require_within
-from reservecap.progress import bar
+from reservecap._util.errors import InputError, require_within
+from reservecap._util.progress import bar
 from reservecap.sumo.simulator import Simulator
 
 

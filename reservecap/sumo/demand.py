@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.sumo.assumptions import Assumptions
 from reservecap.sumo.departures import Departure, DepartureReader
 from reservecap.sumo.roads import Movement, Roads, Route

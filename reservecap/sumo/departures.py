@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from xml.etree.ElementTree import Element
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.sumo.roads import CAR, Roads, Route
 from reservecap.sumo.scenario import Scenario, label, number, seconds
 

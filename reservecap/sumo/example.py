@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from reservecap.formats.output import write_files
+from reservecap._util.atomic import write_atomically
 from reservecap.sumo.simulator import run_program
 
 GRID = (
@@ -43,5 +43,5 @@ def write_example(folder: str | Path, duration: float = 900) -> Path:
         "town.rou.xml": f"<routes>\n{flows}</routes>\n",
         "town.sumocfg": f"<configuration>\n{config}</configuration>\n",
     }
-    write_files(folder, files)
+    write_atomically(folder, files)
     return folder / "town.sumocfg"

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import pandas as pd
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.network import Network
 from reservecap.sumo.programmes import SHORTEST_PHASE, Programme, read_programmes
 from reservecap.sumo.scenario import Scenario

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 
-from reservecap.settings import Settings
+from reservecap.network.settings import Settings
 from reservecap.sumo.assumptions import Assumptions
 from reservecap.sumo.demand import Demand
 from reservecap.sumo.lanes import SPACING, LaneGroup, phase_weights

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from reservecap.errors import InputError, nearest
+from reservecap._util.errors import InputError, nearest
 from reservecap.sumo.scenario import Scenario, label, seconds
 
 SHORTEST_STAGE = 5.0  # s; a briefer green is taken for the clearance of some other movement

@@ -15,10 +15,10 @@ from typing import NamedTuple
 import networkx as nx
 import pandas as pd
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.network import Network
-from reservecap.schema import join_route
-from reservecap.settings import Settings
+from reservecap.network.schema import join_route
+from reservecap.network.settings import Settings
 from reservecap.sumo.assumptions import Assumptions
 from reservecap.sumo.demand import Demand, read_demand
 from reservecap.sumo.lanes import LaneGroup, Lanes, phase_weights

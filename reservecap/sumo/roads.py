@@ -9,7 +9,7 @@ import networkx as nx
 from defusedxml import sax
 from sumolib.net import NetReader
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 from reservecap.sumo.programmes import Programme
 from reservecap.sumo.scenario import Scenario, opened
 

@@ -17,7 +17,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 from sumolib.miscutils import parseTime
 
-from reservecap.errors import InputError
+from reservecap._util.errors import InputError
 
 SYNONYMS = {
     "net-file": ("n", "net"),

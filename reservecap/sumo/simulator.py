@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
-from reservecap.errors import InputError, require_within
+from reservecap._util.errors import InputError, require_within
 from reservecap.sumo.assumptions import Assumptions
 from reservecap.sumo.demand import Demand, read_demand
 from reservecap.sumo.export import fixed_time

@@ -1,0 +1,66 @@
+"""Module paths of release 0.1 that have moved. Each still imports, and finds its names."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "baselines": ["design.baselines"],
+    "bound": ["design.bound.lp"],
+    "checks": ["network.checks"],
+    "choices": ["assignment.choice_sets"],
+    "climb": ["design.augmented_lagrangian"],
+    "compiled": ["_util.compiled"],
+    "delay": ["design.least_delay"],
+    "equilibrium": ["assignment.equilibrium", "assignment.solvers"],
+    "errors": ["_util.errors"],
+    "explain": ["design.shadow_prices"],
+    "gradient": ["design.gradient"],
+    "graph": ["network.graph"],
+    "harmony": ["design.harmony"],
+    "highs": ["_util.highs"],
+    "layout": ["network.columns"],
+    "linktime": ["supply.link_time"],
+    "logit": ["assignment.logit", "assignment.newton"],
+    "model": ["supply.capacity", "assignment.model"],
+    "newton": ["assignment.equilibrium", "assignment.newton"],
+    "pfe": ["assignment.pfe"],
+    "plots.gallery": ["gallery"],
+    "progress": ["_util.progress"],
+    "quickest": ["assignment.shortest_paths"],
+    "repair": ["design.repair"],
+    "reserve": ["design.reserve"],
+    "resources": ["_util.resources"],
+    "routes": ["assignment.routes"],
+    "schema": ["network.schema"],
+    "search": ["api.search"],
+    "sensitivity": ["assignment.sensitivity"],
+    "settings": ["network.settings"],
+    "shares": ["design.bound.share_limits"],
+    "signals": ["network.signals"],
+    "table": ["network.table"],
+    "towns": ["network.towns"],
+    "whole": ["design.rounding"],
+}
+
+
+class _Finder:
+    """The import system asks it last, for a module that has no file."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        known = name.startswith("reservecap.") and name.removeprefix("reservecap.") in MOVED
+        return ModuleSpec(name, self) if known else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        for home in MOVED[module.__name__.removeprefix("reservecap.")]:
+            names = vars(import_module(f"reservecap.{home}"))
+            vars(module).update({key: names[key] for key in names if not key.startswith("__")})
+
+
+def install() -> None:
+    sys.meta_path.append(_Finder())

@@ -1,0 +1,1 @@
+"""Errors, progress, compiling, HiGHS, threads and safe writing. Nothing here knows of traffic."""

@@ -1,0 +1,56 @@
+"""Compilation of the inner loops with numba, cached on disk."""
+
+import hashlib
+import re
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+ROOT = Path(__file__).parents[2]  # the folder that holds the package
+
+
+@cache
+def _digest(module: str) -> str:
+    """A fingerprint of a module's source, and of those it imports from that hold kernels."""
+    file = ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    source = file.read_bytes() if file.is_file() else b""
+    if b"@kernel" not in source:
+        return ""
+    homes = re.findall(rb"^from (reservecap\S*) import", source, re.MULTILINE)
+    called = "".join(_digest(home.decode()) for home in homes if home.decode() != __name__)
+    return hashlib.sha256(source + called.encode()).hexdigest()[:8]
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use: the decorator `@kernel`.
+
+    numba renews a cached kernel when its own file changes, but not when a kernel that it calls
+    in another file does. It names the cache after the function, so the digest goes in the name.
+    """
+    function.__qualname__ += f"_{_digest(function.__module__)}"
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+class _Announcer(event.Listener):
+    """Says once why the first run is slow. numba calls it only when its cache has no answer."""
+
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.said and event.data["dispatcher"].py_func.__module__.startswith("reservecap."):
+            self.said = True
+            print("Compiling the solvers. This takes some seconds, once.", file=sys.stderr)
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,188 @@
+"""An answer as tables and sentences: what plots and reports are made from."""
+
+import math
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from reservecap.assignment.equilibrium import Equilibrium
+from reservecap.design import shadow_prices
+from reservecap.design.least_delay import base_delay
+from reservecap.network import Network
+
+CLOSED = 1e-5  # the gap, as a part of μ, within which a plan is called optimal
+SEARCHES = ("gradient", "harmony", "least delay")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer:
+    """An equilibrium under a plan. Tables are built on request, so changing one changes nothing.
+
+    `method` is "newton" or "pfe" from `assign`, "capacity", or one of `SEARCHES` from `optimize`.
+    `upper_bound` is a μ that nothing in `bound_over` can exceed, and `continuous_mu` the best μ
+    that the search found before greens became whole seconds.
+    """
+
+    network: Network
+    method: str
+    equilibrium: Equilibrium
+    notes: tuple[str, ...] = ()
+    upper_bound: float | None = None
+    bound_over: str | None = None
+    continuous_mu: float | None = None
+    interrupted: bool = False
+    _history: pd.DataFrame = field(default_factory=pd.DataFrame)
+    _priced: shadow_prices.Priced = field(default_factory=list)
+    offsets: NDArray | None = None  # of each junction, if the plan has them
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+    def __getattr__(self, name: str) -> Any:
+        """What an option adds, a table or plain data, is an attribute too."""
+        if name in (extras := vars(self).get("extras", {})):
+            return deepcopy(extras[name])
+        return object.__getattribute__(self, name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.extras]
+
+    def adding(self, *notes: str, **extras: Any) -> Self:
+        """This answer with more notes and extras."""
+        return replace(self, notes=(*self.notes, *notes), extras={**self.extras, **extras})
+
+    @property
+    def mu(self) -> float:
+        """The multiplier on demand: given to `assign`, otherwise the plan's reserve capacity."""
+        return self.equilibrium.mu
+
+    @property
+    def converged(self) -> bool:
+        return self.equilibrium.converged
+
+    @property
+    def residual(self) -> float:
+        """max |x − load(t(x))| in veh/h."""
+        return self.equilibrium.residual
+
+    @property
+    def relative_gap(self) -> float:
+        """The part of all travel time that would be saved if each trip took its quickest route."""
+        return self.equilibrium.relative_gap
+
+    @property
+    def delay(self) -> float:
+        """Total delay at `mu`, in vehicle-hours per hour."""
+        return self.equilibrium.delay
+
+    @cached_property
+    def base_delay(self) -> float:
+        """Total delay under this plan at today's demand, μ = 1."""
+        return base_delay(self.equilibrium)
+
+    @property
+    def gap(self) -> float | None:
+        """The part of `mu` by which a better plan could at most exceed it."""
+        return None if self.upper_bound is None else self.upper_bound / self.mu - 1
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the bound proves that no plan is better."""
+        return self.gap is not None and self.gap <= CLOSED
+
+    @property
+    def plan(self) -> pd.DataFrame:
+        """One row for each stage, in seconds."""
+        signals, greens = self.equilibrium.model.signals, self.equilibrium.greens
+        times = {"green": greens, "min_green": signals.min_green, "intergreen": signals.intergreen}
+        times["cycle"] = signals.cycles(greens)[signals.junction]
+        if self.offsets is not None:
+            times["offset"] = self.offsets[signals.junction]
+        return signals.stages.assign(
+            **{name: t.astype(float if (t % 1).any() else int) for name, t in times.items()}
+        )
+
+    @property
+    def links(self) -> pd.DataFrame:
+        """Flow and capacity in veh/h; time, and the delay in it, in seconds."""
+        state = self.equilibrium
+        capacity = np.where(np.isfinite(state.capacity), state.capacity, np.nan)
+        return self.network.links[["link"]].assign(
+            flow=state.flow.copy(),
+            capacity=capacity,
+            saturation=state.flow / capacity,
+            time=state.time.copy(),
+            delay=state.time - state.links["free_time"],
+        )
+
+    @property
+    def routes(self) -> pd.DataFrame:
+        """The route set that this answer holds for, with flows and times."""
+        state, routes = self.equilibrium, self.equilibrium.routes
+        pairs = self.network.demand[["origin", "destination"]].iloc[routes.pair]
+        return pairs.reset_index(drop=True).assign(
+            links=routes.texts(self.network.links["link"]),
+            flow=state.route_flow.copy(),
+            time=routes.times(state.time),
+        )
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The iterations of the PFE, of Newton's last solve, or of Harmony Search."""
+        return self._history.copy()
+
+    @property
+    def bottlenecks(self) -> pd.DataFrame:
+        """The links that limit μ, with the μ gained from 1 veh/h more saturation flow."""
+        return self._worth[0].copy()
+
+    @property
+    def junctions(self) -> pd.DataFrame:
+        """Each junction, with the μ gained from a second more of green or of maximum cycle."""
+        return self._worth[1].copy()
+
+    @property
+    def baselines(self) -> pd.DataFrame:
+        """Today's plan, equal splits, Webster's and others beside this one, on its routes."""
+        return self._baselines.copy()
+
+    @cached_property
+    def _worth(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return shadow_prices.worth(self._at_capacity(), self._priced, self.network.links["link"])
+
+    @cached_property
+    def _baselines(self) -> pd.DataFrame:
+        whole = self.method in SEARCHES and not (self.equilibrium.greens % 1).any()
+        return shadow_prices.baselines(self._at_capacity(), whole)
+
+    def _at_capacity(self) -> Equilibrium:
+        if self.method in ("newton", "pfe"):
+            raise AttributeError("Only a result of capacity() or optimize() has this table.")
+        return self.equilibrium
+
+    @property
+    def summary(self) -> str:
+        """The answer in a sentence or two."""
+        state = self.equilibrium
+        if self.method in ("newton", "pfe"):
+            if not self.converged:
+                return f"Not converged at μ = {self.mu:g}: these flows are not an equilibrium."
+            words = f"At μ = {self.mu:g} the total delay is {self.delay:,.1f} veh·h/h"
+            if state.usage.any() and state.model.has_capacities:
+                fullest = self.links.iloc[state.usage.round(6).argmax()]
+                words += f" and the fullest link, {fullest.link}, is at {fullest.saturation:.0%}"
+            return words + "."
+        change = f"{abs(self.mu - 1):.1%} {'more' if self.mu >= 1 else 'less'}"
+        plan = "With this plan the" if len(state.greens) else "The"
+        words = f"{plan} network carries μ = {self.mu:.4f}: {change} than today's demand."
+        if self.optimal:
+            words += " This is optimal."
+        elif self.upper_bound is not None and math.isfinite(self.upper_bound):
+            words += (
+                f" No legal plan carries more than {math.ceil(self.upper_bound * 1e4) / 1e4:.4f}."
+            )
+        return words

@@ -1,0 +1,89 @@
+"""A network as the arrays that solvers take."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservecap.assignment.choice_sets import Choices
+from reservecap.assignment.routes import Routes
+from reservecap.network import Network
+from reservecap.network.graph import TurnGraph
+from reservecap.network.settings import per_second
+from reservecap.network.signals import Signals
+from reservecap.supply import capacity
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Links, signals, demand and one route set."""
+
+    links: NDArray  # of dtype LINK, before any plan
+    wiring: capacity.Wiring
+    signals: Signals
+    demand: NDArray  # of each pair at μ = 1, in veh/h
+    origin: NDArray  # of each pair, numbered from 0
+    routes: Routes
+    graph: TurnGraph | None  # where new routes come from; None if the set is fixed
+    route_choice: str
+    alpha: float  # in 1/s
+    max_saturation: NDArray  # of each link; infinite if it sets no limit to μ
+
+    @classmethod
+    def build(cls, network: Network) -> "Model":
+        """The model of a network, on its given routes or else the quickest on empty roads."""
+        table, demand, settings = network.links, network.demand, network.settings
+        signals = Signals.build(table, network.stages, network.plan, settings)
+        links, wiring = capacity.build(network, signals)
+        given, graph = network.routes, None
+        if len(given):
+            routes = Routes.given(given, table, demand)
+        else:
+            graph = TurnGraph(table, network.turns, network.nodes, demand)
+            routes = Routes.quickest(graph, links["free_time"])
+        return cls(
+            links=links,
+            wiring=wiring,
+            signals=signals,
+            demand=demand["demand"].to_numpy(float, copy=True),
+            origin=demand["origin"].factorize()[0],
+            routes=routes,
+            graph=graph,
+            route_choice=settings.route_choice,
+            alpha=per_second(settings.alpha),
+            max_saturation=np.full(len(links), float(settings.max_saturation)),
+        )
+
+    @cached_property
+    def choices(self) -> Choices:
+        return Choices.build(self.routes, self.demand)
+
+    @property
+    def gathers_routes(self) -> bool:
+        """Whether answers hold only for the routes generated so far."""
+        return self.graph is not None and self.route_choice == "logit"
+
+    @property
+    def heavy(self) -> bool:
+        """Whether one equilibrium is enough work to be worth a thread."""
+        return len(self.routes) > (2000 if self.route_choice == "logit" else 500)
+
+    @property
+    def has_capacities(self) -> bool:
+        """Whether a link has a real limit: some published networks give every link capacity 1."""
+        flows = self.links["saturation_flow"]
+        return bool((flows[np.isfinite(flows)] != 1).any())
+
+    def timed(self, greens: NDArray, mu: float = 1.0) -> NDArray:
+        """The links under a plan."""
+        links = np.empty_like(self.links)
+        capacity.apply_plan(self.links, self.wiring, greens, float(mu), links)
+        return links
+
+    def grown(self, time: NDArray) -> "Model":
+        """The model with each pair's quickest route; the very same object if none is new."""
+        if self.graph is None or not self.gathers_routes:
+            return self
+        routes = self.routes.grown(self.graph, time)
+        return self if routes is self.routes else replace(self, routes=routes)

@@ -1,0 +1,1 @@
+"""Upper bounds on μ over all legal plans."""

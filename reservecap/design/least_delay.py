@@ -1,0 +1,103 @@
+"""The paper's future work: the plan with least delay at today's demand that still carries a μ."""
+
+from threading import Event
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservecap._util.progress import bar
+from reservecap.assignment.equilibrium import Equilibrium
+from reservecap.assignment.sensitivity import delay_gradient
+from reservecap.assignment.solvers import solve
+from reservecap.design.augmented_lagrangian import Climb, Round
+from reservecap.design.reserve import overflow, reserve
+from reservecap.design.rounding import nearby_greens, whole_seconds
+from reservecap.supply.link_time import link_times
+
+ROUNDS = [Round(stiffness, 100, 1.0) for stiffness in (3, 10, 30, 100, 300, 1e3, 1e3, 3e3, 3e3)]
+TRIALS = 6  # of a junction's most promising whole-second moves, that are solved in full
+
+
+def base_delay(state: Equilibrium) -> float:
+    """The total delay of the state's plan at today's demand."""
+    return solve(state.model, state.greens, 1.0, state).delay
+
+
+def least_delay(safe: Equilibrium, mu: float, whole: bool, stop: Event) -> Equilibrium:
+    """A plan of low delay that carries `mu`, never worse than `safe`, which does carry it.
+
+    Both are at their reserve capacity, and on the same route set.
+    """
+    model, found = safe.model, [safe]
+    for margin in (1e-5, 1e-3, 4e-3, 1.5e-2):
+        aim = min(mu * (1 + margin), safe.mu)
+        climb = Climb(solve(model, safe.greens, aim, safe), stop, hold_mu=True)
+        state = reserve(model, climb.run(ROUNDS, grow=False, until=1e-7).state.greens)
+        if climb.guard_hump(state):
+            state = reserve(model, climb.run(ROUNDS, grow=False, until=1e-7).state.greens)
+        if whole:
+            state = whole_seconds(climb.state, stop, enough=mu)
+        if state.mu >= mu:
+            found.append(state)
+        if state.mu >= mu or aim == safe.mu or stop.is_set():
+            break
+    best = min(found, key=base_delay)
+    return _polished(best, mu, stop) if whole else best
+
+
+def _polished(start: Equilibrium, mu: float, stop: Event) -> Equilibrium:
+    """Let junctions in turn make whole-second moves that lower delay and still carry `mu`."""
+    model = start.model
+    full, today = (solve(model, start.greens, level, start) for level in (mu, 1.0))
+    for _ in range(8):
+        before, worth = today, delay_gradient(today, 1e-4).time
+        for junction in range(len(model.signals.junctions)):
+            for greens in [] if stop.is_set() else _promising(junction, full, today, worth):
+                if overflow(trial := solve(model, greens, mu, full)).max() > 0:
+                    continue
+                if (lower := solve(model, greens, 1.0, today)).delay < today.delay:
+                    full, today = trial, lower
+                    break
+        if today.delay > before.delay * (1 - 1e-4):
+            break
+    end = reserve(model, today.greens)
+    return end if end.mu >= mu else start
+
+
+def _promising(junction: int, full: Equilibrium, today: Equilibrium, worth: NDArray) -> NDArray:
+    """The junction's moves that nearly fit the flows of `full`, best first by link times' worth."""
+    signals = today.model.signals.in_whole_seconds()
+    stages = slice(*signals.first[junction : junction + 2])
+    own = np.flatnonzero(signals.link_junction == junction)
+    options = np.unique(nearby_greens(signals, junction, today.greens), axis=0)
+    cycle = options.sum(1, keepdims=True) + signals.intergreen[stages].sum()
+    links = np.tile(today.links[own], (len(options), 1))
+    links["cycle"] = cycle
+    links["share"] = (options @ signals.served_by[stages][:, own] + signals.overlap[own]) / cycle
+    time = link_times(links.ravel(), np.tile(today.flow[own], len(options)))[0]
+    change = (time.reshape(links.shape) - today.time[own]) @ worth[own]
+    usage = (full.usage[own] * full.links["share"][own] / links["share"]).max(1, initial=0)
+    # Drivers may make a move fit that is slightly too tight; try some of those, and some safe ones.
+    order = np.argsort(change, kind="stable")
+    order = order[change[order] < -1e-9]
+    tight, safe = (order[usage[order] <= most][: TRIALS // 2] for most in (1.01, 1))
+    chosen = order[np.isin(order, np.r_[tight, safe])]
+    plans = np.tile(today.greens, (len(chosen), 1))
+    plans[:, stages] = options[chosen]
+    return plans
+
+
+def frontier(
+    best: Equilibrium, points: int, whole: bool, stop: Event
+) -> list[tuple[float, Equilibrium]]:
+    """Required multipliers and their plans, from the plan of least delay up to `best`."""
+    lowest = least_delay(best, best.mu / 100, whole, stop)
+    # The curve steepens toward the best μ, so the points crowd there.
+    required = best.mu - (best.mu - lowest.mu) * np.linspace(0, 1, points) ** 1.5
+    plans = [best]
+    with bar(points - 1, "Capacity against delay") as progress:
+        for mu in required[1:-1]:
+            plans.append(least_delay(plans[-1], mu, whole, stop))
+            progress.update()
+    plans.append(min(plans[-1], lowest, key=base_delay))
+    return list(zip(required, plans, strict=True))[::-1]

@@ -1,0 +1,119 @@
+"""What is legal but probably not meant, in a network that has no problems."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservecap.network.checks.tables import trips
+from reservecap.network.schema import shown
+from reservecap.network.settings import Settings
+from reservecap.network.signals import Signals
+from reservecap.network.table import Table
+
+
+def notes(
+    links: Table, demand: Table, stages: Table, plan: Table, signals: Signals
+) -> Iterator[str]:
+    """One note for each kind of doubt, however many rows raise it."""
+    signalled = signals.link_junction >= 0
+    yield from _left_out(demand)
+    yield from _flow_units(links, demand, signalled)
+    yield from _time_units(links)
+    yield from _loose_ends(links, demand)
+
+    controlled = set(links["to_node"][signalled])
+    missed = np.array([node in controlled for node in links["to_node"]]) & ~signalled
+    missed &= ~np.isnan(links["saturation_flow"])  # a link with no limit has no stop line
+    if missed.any():
+        yield (
+            f"{stages.source}: no stage serves {_some('link', links['link'][missed])}, ending at "
+            "a signal. Such a link never has to stop: give it a stage unless it is a free turn."
+        )
+    if len(plan) and np.isnan([plan["green"], plan["min_green"], plan["intergreen"]]).all():
+        yield f"{plan.source}: every green is empty, so there is no plan in use."
+    if signals.today is not None and (faults := signals.faults(signals.today)):
+        more = f"; and {len(faults) - 3} more" if len(faults) > 3 else ""
+        yield f"{plan.source}: the plan in use breaks the bounds: {'; '.join(faults[:3])}{more}."
+
+
+def setting_units(settings: Settings, source: str) -> Iterator[str]:
+    """Settings that look as if they were given in another unit."""
+    if settings.period < 300:
+        yield f"{source}: period is {settings.period:g} s. Check the unit: an hour is 3600."
+    if settings.max_saturation > 2:
+        yield (
+            f"{source}: max_saturation is {settings.max_saturation:g}. Check the unit: 90% is 0.9."
+        )
+
+
+def _left_out(demand: Table) -> Iterator[str]:
+    within = (demand["demand"] > 0) & ~trips(demand)
+    if within.any():
+        yield (
+            f"{demand.source}: {demand['demand'][within].sum():,.7g} veh/h of intrazonal trips, "
+            f"at {_some('node', demand['origin'][within])}, use no link and are left out."
+        )
+
+
+def _flow_units(links: Table, demand: Table, signalled: NDArray) -> Iterator[str]:
+    flow = links["saturation_flow"]
+    limited = ~np.isnan(flow)
+    if not limited.any():
+        yield f"{links.source}: no link has a saturation_flow, so there is no reserve capacity."
+        return
+    if (flow[limited] == 1).all():
+        yield (
+            f"{links.source}: every capacity is 1, a placeholder. Assignment works, but reserve "
+            "capacity would mean nothing."
+        )
+        return
+    for odd, size in ((flow < 100, "under 100"), (signalled & (flow > 20_000), "over 20,000")):
+        if odd.any():
+            yield (
+                f"{links.source}: saturation_flow is {size} on {_some('link', links['link'][odd])}"
+                ". Check that the unit is veh/h: one lane carries about 1800."
+            )
+    used = trips(demand)
+    room: Counter[str] = Counter()
+    sent: Counter[str] = Counter()
+    for node, limit in zip(links["from_node"], np.where(limited, flow, np.inf), strict=True):
+        room[node] += limit
+    for node, amount in zip(demand["origin"][used], demand["demand"][used], strict=True):
+        sent[node] += amount
+    if swamped := [node for node in sent if sent[node] > 3 * room[node]]:
+        yield (
+            f"{demand.source}: the demand from {_some('node', swamped)} is over three times what "
+            "the links out can carry. Check that the unit is veh/h, not vehicles a day."
+        )
+    if (total := sum(sent.values())) < 20:
+        yield f"{demand.source}: all demand comes to {total:g}. Check that the unit is veh/h."
+
+
+def _time_units(links: Table) -> Iterator[str]:
+    times = links["free_flow_time"][links["free_flow_time"] > 0]
+    if len(times) and (times.max() < 3 or not 1 <= np.median(times) <= 3600):
+        yield (
+            f"{links.source}: the median free_flow_time is {np.median(times):g} s. "
+            "Check that the unit is seconds."
+        )
+
+
+def _loose_ends(links: Table, demand: Table) -> Iterator[str]:
+    """A misspelt node makes a new one, which leads nowhere."""
+    entered = {*links["to_node"], *demand["origin"]}
+    left = {*links["from_node"], *demand["destination"]}
+    ends = links.keys("from_node", "to_node")
+    loose = np.array([a not in entered or b not in left or a == b for a, b in ends])
+    if loose.any():
+        yield (
+            f"{links.source}: no trip can use {_some('link', links['link'][loose])}, coming from "
+            "or leading nowhere. If that is not meant, check the spelling of the nodes."
+        )
+
+
+def _some(noun: str, ids: Sequence[str] | NDArray) -> str:
+    named = ", ".join(map(shown, ids[:5]))
+    more = f" and {len(ids) - 5:,} more" if len(ids) > 5 else ""
+    return f"{noun}{'s' * (len(ids) > 1)} {named}{more}"

@@ -1,0 +1,194 @@
+"""The columns of each table, and what a cell of each may hold."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+REQUIRED: Any = object()
+# Far outside any real network, and far inside what the solvers can multiply without overflow.
+SMALLEST, LARGEST = 1e-6, 1e12
+
+
+class Column(NamedTuple):
+    kind: type
+    default: Any = REQUIRED  # what an empty cell means
+    low: float = 0.0
+    high: float = LARGEST
+    extra: bool = False  # a table has this column only if it was given
+
+
+ID = Column(str)
+NUMBER = Column(float)
+TABLES = {
+    "links": {
+        "link": ID,
+        "from_node": ID,
+        "to_node": ID,
+        "free_flow_time": NUMBER,
+        "saturation_flow": Column(float, math.nan, low=SMALLEST),
+        "b": Column(float, 0.15),
+        "power": Column(float, 4.0, high=100),
+        "expansion_cost": Column(float, 1.0, low=SMALLEST, extra=True),
+        "max_expansion": Column(float, math.nan, extra=True),
+        "lane_flow": Column(float, math.nan, low=SMALLEST, extra=True),
+        "tollable": Column(bool, False, extra=True),
+    },
+    "demand": {"origin": ID, "destination": ID, "demand": NUMBER},
+    "stages": {
+        "junction": ID,
+        "stage": ID,
+        "link": Column(str, ""),
+        "share": Column(float, 1.0, low=SMALLEST, high=1),
+        "overlap": Column(float, 0.0),
+    },
+    "plan": {
+        "junction": ID,
+        "stage": ID,
+        "green": Column(float, math.nan, low=SMALLEST, high=1e6),
+        "min_green": Column(float, math.nan, low=SMALLEST),
+        "intergreen": Column(float, math.nan),
+        "offset": Column(float, math.nan, low=-LARGEST, extra=True),
+    },
+    "turns": {"from_link": ID, "to_link": ID},
+    "nodes": {
+        "node": ID,
+        "x": Column(float, math.nan, low=-LARGEST),
+        "y": Column(float, math.nan, low=-LARGEST),
+        "through": Column(bool, True),
+    },
+    "routes": {"origin": ID, "destination": ID, "links": ID},
+}
+# The columns that a table must have, though some of them may have empty cells.
+NEEDED = {
+    "links": ["link", "from_node", "to_node", "free_flow_time", "saturation_flow"],
+    "demand": ["origin", "destination", "demand"],
+    "stages": ["junction", "stage", "link"],
+    "plan": ["junction", "stage"],
+    "turns": ["from_link", "to_link"],
+    "nodes": ["node"],
+    "routes": ["origin", "destination", "links"],
+}
+
+DASHES = {"", "-", "--", "---", "–", "—"}  # how people write "no number"
+TRUTHS = {
+    **dict.fromkeys(["true", "t", "yes", "y", "1", "1.0", "doğru", "wahr", "vrai"], True),
+    **dict.fromkeys(["false", "f", "no", "n", "0", "0.0", "yanliş", "falsch", "faux"], False),
+}
+SHEET_ERRORS = {"#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!"}
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+WHOLE = re.compile(r"([0-9]+)[.,]0+")  # an id that a spreadsheet took for a number
+ROUTE_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+
+
+class BadCell(ValueError):
+    """What is wrong with a cell and how to mend it, worded to follow the column's name."""
+
+
+def column(name: str, table: pd.DataFrame, title: str) -> NDArray:
+    """A column of the table `name`; its default in every row if it was not given."""
+    if title in table:
+        return table[title].to_numpy(copy=True)
+    return np.full(len(table), TABLES[name][title].default)
+
+
+def split_route(text: str) -> list[str]:
+    """The link ids of a route. An id with a space in it stands in double quotes."""
+    if '"' not in text:
+        return text.split()
+    return [bare or quoted.replace('""', '"') for quoted, bare in ROUTE_WORD.findall(text)]
+
+
+def route_word(link: str) -> str:
+    """A link id as it is written in a route. Unquoted, 1.0 would be read back as 1."""
+    if '"' in link or len(link.split()) != 1 or WHOLE.fullmatch(link):
+        return '"' + link.replace('"', '""') + '"'
+    return link
+
+
+def join_route(links: Iterable[str]) -> str:
+    """The inverse of `split_route`."""
+    return " ".join(map(route_word, links))
+
+
+def shown(value: object) -> str:
+    """A user's value as it stands in a message: quoted, escaped and short."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def is_blank(value: object) -> bool:
+    """Whether a cell holds nothing."""
+    if isinstance(value, str):
+        return not value.strip()
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    return value is None or value is pd.NA or value is pd.NaT
+
+
+def to_id(value: object) -> str:
+    """A cell as an id; empty if the cell is."""
+    if isinstance(value, str):
+        text = value.strip()
+        if text in SHEET_ERRORS:
+            raise BadCell(f"is the spreadsheet error {text}. Type the id there.")
+        if not text.isprintable() and CONTROL.search(text):
+            raise BadCell(f"is {shown(text)}, with a line break or control character. Retype it.")
+        # Ids that look alike are alike, however an accent or a space was typed.
+        return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    if is_blank(value):
+        return ""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(value)
+    if isinstance(value, float | np.floating) and abs(float(value)) < 1e15:
+        return str(int(value)) if value == int(value) else str(value)
+    raise _unusable(value, "an id. Store ids as text")
+
+
+def to_route(value: object) -> str:
+    """A cell as a route, spelt in the one way that `join_route` would."""
+    if isinstance(value, list | tuple):
+        return join_route(map(to_id, value))
+    if isinstance(value, str) and not value.isprintable():
+        value = re.sub("[\t\r\n]", " ", value)
+    text = to_id(value)
+    plain = text.isascii() and not ('"' in text or "  " in text or ".0" in text or ",0" in text)
+    return text if plain else join_route(split_route(text))
+
+
+def to_number(value: Any) -> float:
+    """A cell as a number; NaN if it is empty."""
+    if isinstance(value, float):
+        return value
+    if is_blank(value) or (isinstance(value, str) and value.strip() in DASHES):
+        return math.nan
+    if isinstance(value, str | Real | Decimal) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except (ValueError, OverflowError):
+            number = math.nan
+        if not math.isnan(number) and "_" not in str(value):
+            return number
+    raise _unusable(value, "a number. Write the number alone, with no unit")
+
+
+def to_truth(value: object, empty: bool = True) -> bool:
+    """A cell as true or false."""
+    if is_blank(value):
+        return empty
+    word = str(value).strip().lower().replace("ı", "i")
+    if word not in TRUTHS:
+        raise _unusable(value, "true or false. Write one of those")
+    return TRUTHS[word]
+
+
+def _unusable(value: object, wanted: str) -> BadCell:
+    """The error for a cell; a reader may have left its own in the cell."""
+    return value if isinstance(value, BadCell) else BadCell(f"is {shown(value)}, not {wanted}.")

@@ -1,9 +1,0 @@
-"""Where the data and notebooks that ship with the package are."""
-
-from pathlib import Path
-
-
-def shipped(folder: str) -> Path:
-    """The folder `data` or `notebooks`: inside the package in a wheel, beside it in a clone."""
-    package = Path(__file__).resolve().parent
-    return package / folder if (package / folder).is_dir() else package.parent / folder

@@ -1,0 +1,1 @@
+"""What the roads offer: from greens to capacity, and from flow to travel time."""

@@ -1,0 +1,75 @@
+"""From greens to capacity: C = s·g/c, the right side of the paper's equation 3."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservecap._util.compiled import kernel
+from reservecap.network import Network
+from reservecap.network.signals import Signals
+from reservecap.supply.link_time import LINK
+
+
+class Wiring(NamedTuple):
+    """All that decides capacity besides the plan and the saturation flows, as kernels take it."""
+
+    junction: NDArray  # of each stage
+    intergreen: NDArray
+    link_junction: NDArray
+    overlap: NDArray  # of each link
+    link: NDArray  # these three list who has green when
+    stage: NDArray
+    share: NDArray
+    linear: bool  # whether every capacity is s·g/c, whatever μ is
+
+
+def build(network: Network, signals: Signals) -> tuple[NDArray, Wiring]:
+    """The links before any plan, of dtype LINK, and their wiring."""
+    table, settings, serves = network.links, network.settings, signals.serves.tocoo()
+    links = np.zeros(len(table), LINK)
+    links["free_time"] = table["free_flow_time"]
+    links["saturation_flow"] = table["saturation_flow"].fillna(np.inf)
+    links["b"], links["power"], links["share"] = table["b"], table["power"], 1.0
+    if settings.delay == "signal":
+        links["period"][signals.link_junction >= 0] = settings.period / 3600
+    stages = signals.junction.astype(int), signals.intergreen
+    greens = serves.row.astype(int), serves.col.astype(int), serves.data
+    return links, Wiring(*stages, signals.link_junction, signals.overlap, *greens, True)
+
+
+@kernel
+def apply_plan(base: NDArray, wiring: Wiring, greens: NDArray, mu: float, links: NDArray) -> None:
+    """Make `links` the links `base` under a plan: each has its cycle and its share of green."""
+    cycle, green = np.zeros(len(greens)), wiring.overlap.copy()
+    for s in range(len(greens)):
+        cycle[wiring.junction[s]] += greens[s] + wiring.intergreen[s]
+    for i in range(len(wiring.link)):
+        green[wiring.link[i]] += wiring.share[i] * greens[wiring.stage[i]]
+    for a in range(len(links)):
+        links[a] = base[a]
+        if wiring.link_junction[a] >= 0:
+            links[a].cycle = cycle[wiring.link_junction[a]]
+            links[a].share = green[a] / links[a].cycle
+
+
+def chain_rule(
+    base: NDArray,
+    wiring: Wiring,
+    greens: NDArray,
+    mu: float,
+    links: NDArray,
+    by_share: NDArray,
+    by_cycle: NDArray,
+    by_saturation_flow: NDArray,
+) -> tuple[float, NDArray, NDArray, NDArray]:
+    """Derivatives by the fields of `links`, taken back through `apply_plan`.
+
+    They become those by μ, by each green with its cycle held, by each junction's cycle with its
+    greens held, and by each saturation flow of `base`.
+    """
+    by_green = by_share / links["cycle"].clip(1e-9)
+    green = np.bincount(wiring.stage, wiring.share * by_green[wiring.link], len(greens))
+    at, junctions = wiring.link_junction + 1, wiring.junction.max(initial=-1) + 1
+    cycle = np.bincount(at, by_cycle - by_green * links["share"], junctions + 1)[1:]
+    return 0.0, green.astype(float), cycle, by_saturation_flow
