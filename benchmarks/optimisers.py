@@ -23,7 +23,7 @@ from benchmarks.measure import OUT, show
 from reservecap.assignment.model import Model
 from reservecap.assignment.solvers import solve
 from reservecap.design import harmony
-from reservecap.design.augmented_lagrangian import Climb
+from reservecap.design.augmented_lagrangian import AugmentedLagrangian
 from reservecap.design.baselines import equal_splits
 from reservecap.design.gradient import best_plan
 from reservecap.design.repair import legal
@@ -61,13 +61,13 @@ class Log:
 
 
 def gradient(model: Model, today: NDArray, log: Log) -> None:
-    log.limit, check = np.inf, Climb._check_stop
+    log.limit, check = np.inf, AugmentedLagrangian._check_stop
 
-    def logged(climb: Climb, intermediate_result: Any) -> None:
+    def logged(climb: AugmentedLagrangian, intermediate_result: Any) -> None:
         log(climb.state.greens)
         check(climb, intermediate_result)
 
-    with patch.object(Climb, "_check_stop", logged), threadpool_limits(1):
+    with patch.object(AugmentedLagrangian, "_check_stop", logged), threadpool_limits(1):
         log(best_plan(model, 0, 4, False, Event()).plan.greens)
 
 

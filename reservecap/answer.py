@@ -12,11 +12,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reservecap.assignment.equilibrium import Equilibrium
-from reservecap.design import shadow_prices
+from reservecap.design import comparison, shadow_prices
 from reservecap.design.least_delay import base_delay
 from reservecap.network import Network
 
 CLOSED = 1e-5  # the gap, as a part of μ, within which a plan is called optimal
+WIDE = 0.02  # a `mu_range` wider than this part of μ is stated in the summary
 SEARCHES = ("gradient", "harmony", "least delay")
 
 
@@ -83,6 +84,11 @@ class Answer:
     def base_delay(self) -> float:
         """Total delay under this plan at today's demand, μ = 1."""
         return base_delay(self.equilibrium)
+
+    @property
+    def mu_range(self) -> tuple[float, float] | None:
+        """The plan's least and greatest μ over other route sets, where routes are generated."""
+        return self.extras.get("mu_range")
 
     @property
     def gap(self) -> float | None:
@@ -157,7 +163,7 @@ class Answer:
     @cached_property
     def _baselines(self) -> pd.DataFrame:
         whole = self.method in SEARCHES and not (self.equilibrium.greens % 1).any()
-        return shadow_prices.baselines(self._at_capacity(), whole)
+        return comparison.baselines(self._at_capacity(), whole)
 
     def _at_capacity(self) -> Equilibrium:
         if self.method in ("newton", "pfe"):
@@ -184,5 +190,11 @@ class Answer:
         elif self.upper_bound is not None and math.isfinite(self.upper_bound):
             words += (
                 f" No legal plan carries more than {math.ceil(self.upper_bound * 1e4) / 1e4:.4f}."
+            )
+        low, high = self.mu_range or (self.mu, self.mu)
+        if high > low * (1 + WIDE):
+            words += (
+                f" But μ depends on the routes generated: on others it runs from {low:.2f} to "
+                f"{high:.2f}. For one answer, use deterministic route choice or give the routes."
             )
         return words

@@ -1,6 +1,6 @@
 """What surrounds a search: its starting routes, and today's plan as a floor."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from threading import Event
 
 import numpy as np
@@ -12,6 +12,7 @@ from reservecap.design import harmony
 from reservecap.design.baselines import equal_splits
 from reservecap.design.gradient import ROUTE_ROUNDS, best_plan
 from reservecap.design.least_delay import least_delay
+from reservecap.design.options import Options
 from reservecap.design.reserve import reserve, reserve_with_all_routes
 from reservecap.design.shadow_prices import FULL
 from reservecap.network import Network
@@ -32,6 +33,7 @@ class Search:
     whole: bool
     required_mu: float | None
     stop: Event
+    options: Options = field(default_factory=Options)
 
     def run(self, signals: Signals | None = None) -> Result:
         """The best greens, under the user's rules or under the narrower ones of `signals`."""

@@ -46,7 +46,7 @@ class Round(NamedTuple):
         return 1e-2 if self.iterations <= 30 else 1e-3 / self.stiffness**0.5
 
 
-class Climb:
+class AugmentedLagrangian:
     """A search from one start. With `hold_mu` it lowers delay at that start's μ."""
 
     def __init__(self, start: Equilibrium, stop: Event, hold_mu: bool = False) -> None:
@@ -79,7 +79,9 @@ class Climb:
         self.prices.append(np.zeros(len(hump.flow)))
         return True
 
-    def run(self, rounds: Iterable[Round], grow: bool = True, until: float = 0.0) -> "Climb":
+    def run(
+        self, rounds: Iterable[Round], grow: bool = True, until: float = 0.0
+    ) -> "AugmentedLagrangian":
         """Run the rounds, generating routes after each; stop once a round's error is `until`."""
         for step in rounds:
             if self.stop.is_set():

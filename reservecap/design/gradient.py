@@ -10,7 +10,7 @@ from reservecap._util.progress import bar
 from reservecap._util.threads import each
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.model import Model
-from reservecap.design.augmented_lagrangian import Climb, Round
+from reservecap.design.augmented_lagrangian import AugmentedLagrangian, Round
 from reservecap.design.baselines import equal_splits
 from reservecap.design.repair import legal
 from reservecap.design.reserve import reserve, reserve_with_all_routes
@@ -63,23 +63,23 @@ def best_plan(model: Model, seed: int, starts: int, whole: bool, stop: Event) ->
     return Optimum(closed, ideal, list(zip(climb.states, climb.prices, strict=True)))
 
 
-def _best_start(model: Model, seed: int, starts: int, stop: Event) -> Climb:
+def _best_start(model: Model, seed: int, starts: int, stop: Event) -> AugmentedLagrangian:
     """Climb part of the way from today's plan, equal splits and random plans; keep the best."""
     signals, rng = model.signals, np.random.default_rng(seed)
     plans = [] if signals.today is None else [legal(signals, signals.today, whole=False)]
     plans += [equal_splits(signals), *(signals.random_plan(rng) for _ in range(starts))]
-    first = Climb(reserve(model, plans[0]), stop).run([*BROAD, BROAD[-1]])
+    first = AugmentedLagrangian(reserve(model, plans[0]), stop).run([*BROAD, BROAD[-1]])
 
-    def another(index: int) -> Climb:
+    def another(index: int) -> AugmentedLagrangian:
         start = reserve(first.model, plans[index])
-        return Climb(start, stop).run(NEAR if index % 2 else BROAD, grow=False)
+        return AugmentedLagrangian(start, stop).run(NEAR if index % 2 else BROAD, grow=False)
 
     others = each(another, range(1, starts), first.model.heavy)
     # A later start must be clearly better, so that noise does not decide.
     return max([first, *others], key=lambda climb: climb.promise + 1e-4 * (climb is first))
 
 
-def _settled(climb: Climb, exact: bool) -> Equilibrium:
+def _settled(climb: AugmentedLagrangian, exact: bool) -> Equilibrium:
     """The climb's plan at its true reserve capacity, with any hump below its μ guarded against."""
     for guards in range(6, -1, -1):
         if exact:

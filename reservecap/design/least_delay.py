@@ -9,7 +9,7 @@ from reservecap._util.progress import bar
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.sensitivity import delay_gradient
 from reservecap.assignment.solvers import solve
-from reservecap.design.augmented_lagrangian import Climb, Round
+from reservecap.design.augmented_lagrangian import AugmentedLagrangian, Round
 from reservecap.design.reserve import overflow, reserve
 from reservecap.design.rounding import nearby_greens, whole_seconds
 from reservecap.supply.link_time import link_times
@@ -31,7 +31,7 @@ def least_delay(safe: Equilibrium, mu: float, whole: bool, stop: Event) -> Equil
     model, found = safe.model, [safe]
     for margin in (1e-5, 1e-3, 4e-3, 1.5e-2):
         aim = min(mu * (1 + margin), safe.mu)
-        climb = Climb(solve(model, safe.greens, aim, safe), stop, hold_mu=True)
+        climb = AugmentedLagrangian(solve(model, safe.greens, aim, safe), stop, hold_mu=True)
         state = reserve(model, climb.run(ROUNDS, grow=False, until=1e-7).state.greens)
         if climb.guard_hump(state):
             state = reserve(model, climb.run(ROUNDS, grow=False, until=1e-7).state.greens)

@@ -9,7 +9,7 @@ import pytest
 import reservecap as rc
 from reservecap.assignment.model import Model
 from reservecap.assignment.solvers import solve
-from reservecap.design.augmented_lagrangian import Climb
+from reservecap.design.augmented_lagrangian import AugmentedLagrangian
 from reservecap.design.baselines import webster
 from reservecap.design.bound.lp import upper_bound
 from reservecap.design.reserve import reserve
@@ -193,14 +193,14 @@ def test_baselines_are_on_the_results_routes(paper):
 def test_ctrl_c_ends_the_climb_with_a_sound_plan(monkeypatch):
     if threading.current_thread() is not threading.main_thread():
         pytest.skip("only the main thread hears Ctrl-C")
-    check, calls = Climb._check_stop, iter(range(10**6))
+    check, calls = AugmentedLagrangian._check_stop, iter(range(10**6))
 
     def pressed(climb, intermediate_result):
         if next(calls) == 30:
             signal.raise_signal(signal.SIGINT)
         check(climb, intermediate_result)
 
-    monkeypatch.setattr(Climb, "_check_stop", pressed)
+    monkeypatch.setattr(AugmentedLagrangian, "_check_stop", pressed)
     result = rc.optimize(rc.town(9))
     assert result.interrupted and next(calls) < 40
     assert result.mu >= rc.capacity(rc.town(9)).mu
