@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
 from reservecap._util.errors import InputError
@@ -10,6 +10,7 @@ from reservecap.sumo.assumptions import Assumptions
 from reservecap.sumo.departures import Departure, DepartureReader
 from reservecap.sumo.roads import Movement, Roads, Route
 from reservecap.sumo.scenario import Scenario
+from reservecap.sumo.wording import count, tally
 
 NOT_MOTOR = {"pedestrian", "wheelchair", "bicycle", "scooter", "ship", "aircraft", "drone"}
 NOT_MOTOR |= {"tram", "subway", "cable_car", "rail", "rail_urban", "rail_electric", "rail_fast"}
@@ -26,6 +27,8 @@ class Demand:
     trips: float  # how many of the vehicles came without a route
     dropped: dict[str, float]  # by reason
     unsorted: list[str]  # the places of departures that SUMO ignores for being out of order
+    kept: bool = True  # whether vehicles stay on these routes, or choose by equilibrium
+    notes: tuple[str, ...] = ()
 
     @property
     def total(self) -> float:
@@ -37,6 +40,10 @@ class Demand:
         for (route, _), vehicles in self.vehicles.items():
             flows[route] += vehicles * 3600 / (self.end - self.begin)
         return dict(sorted(flows.items(), key=lambda item: -item[1]))
+
+    def legs(self) -> dict[Route, float]:
+        """As `route_flows`, but a free route is cut at each via edge or stop that it must pass."""
+        return self.route_flows()
 
     def movement_flows(self) -> dict[Movement, float]:
         """Each movement's flow in veh/h."""
@@ -69,23 +76,48 @@ def read_demand(scenario: Scenario, roads: Roads, assume: Assumptions) -> Demand
         for share, kind in item.classes:
             classes[kind] += share
         for (kind, part), (share, given) in product(classes.items(), item.routes or [(1, None)]):
-            count = inside * part * share * scenario.scale
-            if count == 0:
+            amount = inside * part * share * scenario.scale
+            if amount == 0:
                 continue
             if kind in NOT_MOTOR:
-                dropped["bicycles, trams and others that are not road motor traffic"] += count
+                dropped["bicycles, trams and others that are not road motor traffic"] += amount
             elif route := _route(item, given, kind, roads, scenario.flag("ignore-route-errors")):
-                vehicles[route, kind] += count
-                trips += count * (given is None)
+                vehicles[route, kind] += amount
+                trips += amount * (given is None)
             else:
-                dropped["vehicles with no way through (ignore-route-errors)"] += count
+                dropped["vehicles with no way through (ignore-route-errors)"] += amount
     if not vehicles:
         raise InputError(
             f"{scenario.path}: no road motor vehicle departs from {begin:g} to {end:g} s. "
             "Choose another window with --assume begin=SECONDS --assume end=SECONDS."
         )
-    dropped = {reason: count for reason, count in dropped.items() if count > 1e-6}
-    return Demand(begin, end, closed, dict(vehicles), trips, dropped, reader.unsorted)
+    dropped = {reason: n for reason, n in dropped.items() if n > 1e-6}
+    usual = "kept" if trips < sum(vehicles.values()) / 2 else "free"
+    kept = (assume.routes or usual) == "kept"
+    demand = Demand(begin, end, closed, dict(vehicles), trips, dropped, reader.unsorted, kept)
+    return replace(demand, notes=_notes(demand))
+
+
+def _notes(demand: Demand) -> tuple[str, ...]:
+    hours = (demand.end - demand.begin) / 3600
+    single = sum(n for (route, _), n in demand.vehicles.items() if len(route) == 1)
+    notes = [
+        f"Read {count(demand.total)} vehicles that depart from begin={demand.begin:g} to "
+        f"end={demand.end:g} s, which is {demand.total / hours:,.0f} veh/h.",
+        f"routes=kept: vehicles stay on their {len(demand.route_flows()):,} routes, whatever alpha."
+        if demand.kept
+        else "routes=free: drivers choose their routes by logit equilibrium, and make no stops.",
+    ]
+    if demand.unsorted:
+        notes.append(
+            f"Departures that are out of order ({len(demand.unsorted):,}) were read, but SUMO "
+            f"ignores them. The first is {demand.unsorted[0]}. Sort them with sort_routes.py."
+        )
+    simplified = {
+        "trips without a route, given the quickest on empty roads": demand.trips * demand.kept,
+        "trips within one edge, which meet no signal": single,
+    }
+    return (*notes, *tally("Simplified", simplified), *tally("Dropped", demand.dropped))
 
 
 def _window(

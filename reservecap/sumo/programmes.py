@@ -5,11 +5,11 @@ Everything between two stages is intergreen and is never retimed.
 """
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from reservecap._util.errors import InputError, nearest
@@ -111,9 +111,15 @@ class Programme:
         return min(today, today - self.time(elastic) + max(min_green, floors))
 
 
-class Programmes(NamedTuple):
+@dataclass(frozen=True)
+class Programmes:
     running: dict[str, Programme]  # by junction
     names: set[str]  # every programID in the scenario
+    notes: tuple[str, ...] = ()
+
+    def __iter__(self) -> Iterator[Any]:
+        """Unpacks as `running, names`."""
+        return iter((self.running, self.names))
 
 
 def read_programmes(scenario: Scenario) -> Programmes:
