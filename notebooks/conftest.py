@@ -1,11 +1,7 @@
-"""nbval compares every line of output, so nothing may be compiled for the first time in a cell."""
-
-from functools import cache
+"""nbval compares every line of output, so kernels start as they did when it was saved."""
 
 from refresh import prepare
 
-prepare_once = cache(prepare)
-
 
 def pytest_runtest_setup() -> None:
-    prepare_once()
+    prepare()

@@ -9,16 +9,18 @@ computer is reported and left as it was.
 """
 
 import argparse
+import atexit
 import os
+import shutil
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-import reservecap as rc
 from reservecap import study
 from reservecap.formats.output import csv_text, write_files
 from reservecap.study.kernel import Kernel
@@ -33,16 +35,18 @@ METADATA = {
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
+@cache
 def prepare() -> None:
-    """Fill the caches of numba and Matplotlib, each of which prints a line on first use."""
-    import matplotlib.font_manager  # noqa: F401
+    """Have every kernel that starts from now on print the same, whoever's computer this is."""
+    import matplotlib.font_manager  # noqa: F401  (it prints a line while it fills its cache)
 
     for name in ("MPLBACKEND", "JPY_SESSION_NAME"):  # plots go inline, with no progress bars
         os.environ.pop(name, None)
-    for network in (rc.load("allsop_charlesworth"), rc.town(2)):
-        rc.assign(network, solver="pfe")
-        rc.optimize(network, "harmony", iterations=1)
-        rc.optimize(network, starts=1).to_dict()
+    # Matplotlib and IPython find these empty settings before the user's own.
+    settings = tempfile.mkdtemp(prefix="reservecap-")
+    atexit.register(shutil.rmtree, settings, ignore_errors=True)
+    Path(settings, "matplotlibrc").touch()
+    os.environ.update(MATPLOTLIBRC=settings, IPYTHONDIR=settings)
 
 
 def tidy(notebook: nbformat.NotebookNode) -> None:

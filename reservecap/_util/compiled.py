@@ -4,12 +4,16 @@ import hashlib
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import NullCache
+
+from reservecap._util.progress import in_batch_notebook
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,7 +40,11 @@ def kernel(function: Function) -> Function:
     in another file does. It names the cache after the function, so the digest goes in the name.
     """
     function.__qualname__ += f"_{_digest(function.__module__)}"
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        with suppress(RuntimeError):  # no folder can be written, so each run compiles anew
+            compiled.enable_caching()
+    return cast(Function, compiled)
 
 
 class _Announcer(event.Listener):
@@ -45,12 +53,17 @@ class _Announcer(event.Listener):
     said = False
 
     def on_start(self, event: Any) -> None:
-        if not self.said and event.data["dispatcher"].py_func.__module__.startswith("reservecap."):
+        compiled = event.data["dispatcher"]
+        if not self.said and compiled.py_func.__module__.startswith("reservecap."):
             self.said = True
-            print("Compiling the solvers. This takes some seconds, once.", file=sys.stderr)
+            when = "once"
+            if isinstance(compiled._cache, NullCache):
+                when = "at each run until NUMBA_CACHE_DIR names a folder that can be written"
+            print(f"Compiling the solvers. This takes some seconds, {when}.", file=sys.stderr)
 
     def on_end(self, event: Any) -> None:
         pass
 
 
-event.register("numba:compile", _Announcer())
+if not in_batch_notebook():  # whose saved output must not depend on the cache
+    event.register("numba:compile", _Announcer())

@@ -10,8 +10,12 @@ from contextlib import contextmanager
 from typing import Any
 
 
+def in_batch_notebook() -> bool:
+    """Whether nbval or papermill runs this. Unlike Jupyter's server, they name no session."""
+    return "JPY_PARENT_PID" in os.environ and "JPY_SESSION_NAME" not in os.environ
+
+
 def _in_live_notebook() -> bool:
-    """Jupyter's server names the session of a kernel that it starts; nbval and papermill do not."""
     return "ipykernel" in sys.modules and "JPY_SESSION_NAME" in os.environ
 
 

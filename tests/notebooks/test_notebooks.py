@@ -1,5 +1,6 @@
 """What nbval cannot see: that notebooks are whole, that it can fail, and that prose is true."""
 
+import ast
 import os
 import re
 import runpy
@@ -10,8 +11,8 @@ import sys
 import nbformat
 import papermill
 import pytest
+from IPython.core.inputtransformer2 import TransformerManager
 
-import reservecap as rc
 from reservecap._util.resources import shipped
 from reservecap.study.notebook import read_notebook
 from reservecap.study.record import recorded
@@ -21,11 +22,7 @@ REFRESH = runpy.run_path(str(FOLDER / "refresh.py"))
 NUMBER = re.compile(r"(?<![\w.])\d+(?:,\d{3}|_\d{3})*(?:\.\d+)?%?")
 every_notebook = pytest.mark.parametrize("path", REFRESH["NOTEBOOKS"], ids=lambda path: path.stem)
 every_lesson = pytest.mark.parametrize(
-    "path", sorted(FOLDER.glob("0[0-8]*.ipynb")), ids=lambda path: path.stem
-)
-again = pytest.mark.skipif(
-    not os.environ.get("RESERVECAP_PAPERMILL"),
-    reason="runs a notebook a second time: set RESERVECAP_PAPERMILL=1",
+    "path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem
 )
 
 
@@ -46,6 +43,28 @@ def under_papermill(path, folder, **parameters):
     assert done.returncode == 0, done.stderr[-2000:]
     assert "unknown parameter" not in done.stderr
     return recorded(read(folder / "out.ipynb"))
+
+
+def under_nbval(folder, **variables):
+    """pytest's report on the notebooks in a folder."""
+    command = [sys.executable, "-m", "pytest", "-c", FOLDER.parent / "pyproject.toml"]
+    command += ["-p", "no:cacheprovider", "--color=no", "--rootdir=.", "--confcutdir=.", "."]
+    env = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")} | variables
+    return subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True).stdout
+
+
+def idle_parameters(path):
+    """Parameters that no later statement reads, or that one overwrites before any has."""
+    code = cells(read(path), "code")
+    at = next(i for i, cell in enumerate(code) if "parameters" in cell.metadata.get("tags", []))
+    waiting, idle = set(read_notebook(path).defaults), set()
+    for cell in code[at + 1 :]:
+        for statement in ast.parse(TransformerManager().transform_cell(cell.source)).body:
+            names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+            waiting -= {node.id for node in names if isinstance(node.ctx, ast.Load)}
+            if not isinstance(statement, ast.FunctionDef):
+                idle |= waiting & {node.id for node in names}
+    return idle | waiting
 
 
 def unsupported(notebook):
@@ -152,7 +171,6 @@ def test_refresh_saves_a_good_run_and_keeps_the_file_after_a_bad_one(tmp_path):
 
 def test_a_changed_model_constant_breaks_nbval(paper, tmp_path):
     """Of two copies of the model, the one whose delay formula has a shorter period fails."""
-    rc.optimize(paper)  # compiling would print a line
     notebook = read(FOLDER / "00_start_here.ipynb")
     notebook.cells = cells(notebook, "code")[:1]  # the result in five lines
     for name, period in (("same", 3600), ("changed", 900)):
@@ -161,13 +179,46 @@ def test_a_changed_model_constant_breaks_nbval(paper, tmp_path):
         settings = copy / "settings.toml"
         settings.write_text(settings.read_text().replace("period = 3600", f"period = {period}"))
         nbformat.write(notebook, copy.parent / f"{name}.ipynb")
-    command = [sys.executable, "-m", "pytest", "-c", FOLDER.parent / "pyproject.toml"]
-    command += ["-p", "no:cacheprovider", "--color=no", "--rootdir=.", "."]
-    environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}
-    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert "1 failed, 1 passed" in done.stdout
-    assert "FAILED changed/changed.ipynb" in done.stdout
-    assert "Cell outputs differ" in done.stdout
+    report = under_nbval(tmp_path)
+    assert "1 failed, 1 passed" in report
+    assert "FAILED changed/changed.ipynb" in report
+    assert "Cell outputs differ" in report
+
+
+def test_personal_settings_and_an_empty_cache_do_not_break_nbval(tmp_path):
+    home, folder = tmp_path / "home", tmp_path / "notebooks"
+    (home / "profile_default").mkdir(parents=True)
+    (home / "matplotlibrc").write_text("figure.dpi: 150")
+    (home / "profile_default/ipython_config.py").write_text(
+        "c.InlineBackend.figure_formats = ['svg']"
+    )
+    shutil.copytree(FOLDER, folder, ignore=shutil.ignore_patterns("*.ipynb"))
+    code = """\
+import matplotlib.pyplot as plt
+from reservecap._util.compiled import kernel
+def one(): return 1
+one.__module__ = "reservecap.never_compiled"
+plt.figure(figsize=(2, kernel(one)())).subplots()
+plt.show()"""
+    shown = {"text/plain": "<Figure size 200x100 with 1 Axes>", "image/png": ""}
+    outputs = [nbformat.v4.new_output("display_data", shown)]
+    cell = nbformat.v4.new_code_cell(code, outputs=outputs, execution_count=1)
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "plot.ipynb")
+    report = under_nbval(folder, MATPLOTLIBRC=str(home), IPYTHONDIR=str(home))
+    assert "1 passed" in report
+
+
+@every_notebook
+def test_every_parameter_reaches_the_code(path):
+    assert idle_parameters(path) == set()
+
+
+def test_an_idle_parameter_is_noticed(tmp_path):
+    code = ["used = unused = lost = 1", "used = 2 * used\nlost = 2", "print(used, lost)"]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, code)))
+    notebook.cells[0].metadata.tags = ["parameters"]
+    nbformat.write(notebook, tmp_path / "idle.ipynb")
+    assert idle_parameters(tmp_path / "idle.ipynb") == {"unused", "lost"}
 
 
 def test_a_papermill_parameter_changes_the_result(tmp_path):
@@ -178,21 +229,6 @@ def test_a_papermill_parameter_changes_the_result(tmp_path):
     assert changed["mu"] == pytest.approx((1 - 10 / 60) / 0.6, rel=1e-4)
 
 
-@every_notebook
-def test_papermill_can_set_every_parameter(path, tmp_path):
-    """Given the defaults, papermill injects the very values with which nbval runs the notebook."""
-    defaults = read_notebook(path).defaults
-    out = papermill.execute_notebook(path, tmp_path / "out.ipynb", defaults, prepare_only=True)
-    own, injected = (cell for cell in out.cells if cell.metadata.tags)
-    assert injected.metadata.tags == ["injected-parameters"]
-    before, after = {}, {}
-    exec(own.source, {}, before)
-    exec(injected.source, {}, after)
-    before.pop("__annotations__", None)
-    assert after == before
-
-
-@again
 @pytest.mark.parametrize(
     ("name", "parameters", "result"),
     [
@@ -206,7 +242,7 @@ def test_papermill_can_set_every_parameter(path, tmp_path):
         ("08", {"network": "allsop_charlesworth", "junctions": 6, "out": "results"}, "mu"),
     ],
 )
-def test_every_lesson_follows_its_parameters(name, parameters, result, tmp_path):
+def test_a_lesson_follows_its_parameters(name, parameters, result, tmp_path):
     (path,) = FOLDER.glob(f"{name}_*.ipynb")
     changed = under_papermill(path, tmp_path, **parameters)
     assert changed[result] != pytest.approx(recorded(read(path))[result], rel=0.005)

@@ -1,6 +1,6 @@
 """The example studies run, and the tables that ship with them are what they give today."""
 
-import shutil
+from dataclasses import replace
 from io import StringIO
 
 import pandas as pd
@@ -9,39 +9,40 @@ import pytest
 import reservecap as rc
 from reservecap import study
 from reservecap._util.resources import shipped
+from reservecap.study import design
 
 STUDIES = shipped("data") / "studies"
-STALE = "run: python notebooks/refresh.py sensitivity.toml harmony.toml 07"
+STALE = "make the table again: python notebooks/refresh.py STUDY.toml"
+every_study = pytest.mark.parametrize("name", sorted(path.stem for path in STUDIES.glob("*.toml")))
 
 
 def stored(name):
     return pd.read_csv(STUDIES / f"{name}.csv")
 
 
-@pytest.mark.parametrize("name", ["sensitivity", "harmony"])
-def test_the_table_has_the_runs_that_the_study_asks_for(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    planned = study.run(name, dry_run=True).drop(columns=["run", "version", "status", "error"])
-    planned, table = pd.read_csv(StringIO(planned.to_csv(index=False))), stored(name)
+def as_stored(table):
+    return pd.read_csv(StringIO(table.drop(columns=["run", "version"]).to_csv(index=False)))
+
+
+@every_study
+def test_the_table_has_the_runs_that_the_study_asks_for(name, tmp_path):
+    planned, table = study.run(name, tmp_path, dry_run=True), stored(name)
+    planned = as_stored(planned).drop(columns=["status", "error"])
     pd.testing.assert_frame_equal(planned, table[planned.columns], check_dtype=False, obj=STALE)
     assert (table["status"] == "ok").all()
 
 
-@pytest.mark.parametrize(
-    ("name", "notebook", "setting"),
-    [
-        ("sensitivity", "best_plan.ipynb", {"max_cycle": 90}),
-        ("harmony", "harmony_run.ipynb", {"memory_size": 10, "seed": 2}),
-    ],
-)
-def test_a_run_of_the_study_gives_its_row(name, notebook, setting, tmp_path):
-    shutil.copy(STUDIES / notebook, tmp_path)
-    lines = [f'notebook = "{notebook}"', "[grid]", *(f"{k} = [{v}]" for k, v in setting.items())]
-    (tmp_path / "part.toml").write_text("\n".join(lines))
-    ran = study.run(tmp_path / "part.toml", tmp_path / "out")
-    row = stored(name).merge(pd.DataFrame([setting]))
-    assert ran["status"].tolist() == ["ok"]
-    assert ran["mu"].item() == pytest.approx(row["mu"].item(), abs=1e-3), STALE
+@every_study
+def test_a_run_of_the_study_gives_its_row(name, tmp_path, monkeypatch):
+    """The last row that departs from the notebook's defaults stands for them all."""
+    whole = design.read_study(name)
+    defaults = whole.notebook.defaults
+    row = max(i for i, point in enumerate(whole.points) if defaults | point.given != defaults)
+    monkeypatch.setattr(design, "read_study", lambda _: replace(whole, points=[whole.points[row]]))
+    ran = as_stored(study.run(name, tmp_path)).dropna(axis=1).iloc[0].to_dict()
+    saved = stored(name).loc[row, list(ran)].to_dict()
+    assert ran["status"] == "ok"
+    assert ran == pytest.approx(saved, rel=1e-3, abs=1e-3), STALE
 
 
 def test_every_row_on_the_papers_turns_holds(paper):
