@@ -17,6 +17,7 @@ from reservecap.network.table import Table
 
 MAX_PROBLEMS = 60
 ROUTING = {"links", "demand", "turns", "nodes", "routes"}  # the tables that decide the routes
+ORIGIN = ("name", "source", "inputs", "assumptions")  # where a network came from
 
 
 def _table(name: str, doc: str) -> Any:
@@ -28,6 +29,7 @@ class Network:
 
     Tables that are wrong raise one InputError that lists all their problems. `notes` are warnings
     and stated assumptions, `source` is the path that was named, and `inputs` every path read.
+    `assumptions` are the `assume` values of a SUMO import.
     """
 
     _parts: dict[str, Table]  # as given, so that `replace` can check them again
@@ -38,6 +40,7 @@ class Network:
     notes: tuple[str, ...]
     source: Path | None
     inputs: tuple[Path, ...]
+    assumptions: Mapping[str, str | float]
 
     def __init__(
         self,
@@ -54,18 +57,20 @@ class Network:
         notes: Iterable[str] = (),
         source: Path | None = None,
         inputs: Iterable[Path] = (),
+        assumptions: Mapping[str, str | float] | None = None,
     ) -> None:
         given = dict(zip(TABLES, (links, demand, stages, plan, turns, nodes, routes), strict=True))
-        self._build(given, settings, name, notes, source, inputs)
+        self._build(given, settings, notes, name, source, inputs, assumptions)
 
     def _build(
         self,
         given: dict[str, Any],
         settings: Any,
-        name: str,
         notes: Iterable[str],
+        name: str,
         source: Path | None,
         inputs: Iterable[Path],
+        assumptions: Mapping[str, str | float] | None,
         routed: bool = False,
     ) -> None:
         parts: dict[str, Table] = {}
@@ -92,6 +97,7 @@ class Network:
             notes=tuple(dict.fromkeys([*stated, *derived])),
             source=source,
             inputs=tuple(Path(path).absolute() for path in inputs),
+            assumptions=dict(assumptions or {}),
         )
 
     links = _table("links", "One row for each stream of traffic.")
@@ -115,12 +121,11 @@ class Network:
         given["plan"] = plan.with_rules_of(self._parts["plan"])
         derived = set(self.notes) - set(self._stated)
         notes = [note for note in changes.pop("notes", self._stated) if note not in derived]
-        name, source = changes.pop("name", self.name), changes.pop("source", self.source)
-        inputs = changes.pop("inputs", self.inputs)
+        origin = {key: changes.pop(key, getattr(self, key)) for key in ORIGIN}
         settings = changes.pop("settings", self.settings) or {}
         settings = asdict(settings) if isinstance(settings, Settings) else settings
         network = object.__new__(Network)
-        network._build(given, {**settings, **changes}, name, notes, source, inputs, routed)
+        network._build(given, {**settings, **changes}, notes, **origin, routed=routed)
         return network
 
     def summary(self) -> str:
@@ -131,6 +136,10 @@ class Network:
             f"{stages['junction'].nunique():,} junctions, "
             f"{len(stages.drop_duplicates(['junction', 'stage'])):,} stages, {timed}"
         )
+        settings, found = asdict(self.settings), "generated"
+        if self.settings.route_choice == "deterministic":
+            found = "every legal route (deterministic choice)"
+            del settings["alpha"]
         lines = {
             "network": self.name,
             "links": (
@@ -140,17 +149,19 @@ class Network:
             ),
             "demand": f"{demand['demand'].sum():,.7g} veh/h over {len(demand):,} pairs",
             "signals": signals if len(stages) else "none",
-            "routes": f"{len(routes):,} given" if len(routes) else "generated",
-            "settings": ", ".join(f"{k} = {v}" for k, v in asdict(self.settings).items()),
+            "routes": f"{len(routes):,} given" if len(routes) else found,
+            "settings": ", ".join(f"{k} = {v}" for k, v in settings.items()),
         }
         return "\n".join(f"{label:<9} {text}" for label, text in lines.items())
 
     def __repr__(self) -> str:
         links, demand, stages = (self._tables[title] for title in ("links", "demand", "stages"))
+        choice = self.settings.route_choice
+        choice = f"alpha {self.settings.alpha}" if choice == "logit" else choice
         return (
             f"<Network {self.name!r}: {len(links):,} links, {stages['junction'].nunique():,} "
             f"junctions, {len(demand):,} pairs, {demand['demand'].sum():,.7g} veh/h, "
-            f"alpha {self.settings.alpha}>"
+            f"{choice}>"
         )
 
     def __setattr__(self, name: str, value: Any) -> None:
