@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from io import BytesIO
+from pathlib import Path
 
 import pandas as pd
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 from reservecap import api, paper, plots
 from reservecap.plots.maps import OVER
@@ -57,6 +60,18 @@ def figures(runs: pd.DataFrame, typical: Result, best: Result) -> dict[str, byte
             ax.set_title(title, loc="left", size=11, color=INK, pad=12)
             files[name] = png(figure, dpi=120)
     return files
+
+
+def already_shows(file: Path, picture: bytes) -> bool:
+    """Whether a PNG file holds this picture, but for the shading of a few pixels at edges.
+
+    The last bit of a result depends on the CPU, and is enough to shade a label differently.
+    """
+    try:
+        old, new = imread(file), imread(BytesIO(picture))
+    except (OSError, SyntaxError):  # Pillow's error for a file that is no PNG
+        return False
+    return old.shape == new.shape and abs(old - new).max() < 0.25 and (old != new).mean() < 1e-3
 
 
 def before_after(best: Result) -> Figure:

@@ -40,8 +40,10 @@ def _reproduce(args: Namespace) -> None:
     best = _finished(rc.optimize(network))
     _added(best, typical)
     files = gallery.figures(runs, typical, best)
-    write_files(args.out, files, network.inputs)
-    print(f"\nWrote {len(files)} figures to {args.out}")
+    new = {n: png for n, png in files.items() if not gallery.already_shows(args.out / n, png)}
+    write_files(args.out, new, network.inputs)
+    same = f"; {len(files) - len(new)} there are up to date" if len(new) < len(files) else ""
+    print(f"\nWrote {len(new)} figures to {args.out}{same}")
 
 
 def _stated(network: "rc.Network") -> None:

@@ -2,13 +2,14 @@
 
 import re
 from contextlib import chdir, redirect_stdout
-from io import StringIO
+from io import BytesIO, StringIO
 from pathlib import Path
 from statistics import median
 
 import pytest
-from matplotlib.image import imread
+from matplotlib.image import imread, imsave
 
+from reservecap import gallery
 from reservecap.cli import main
 
 COMMITTED = Path(__file__).parents[2] / "figures"
@@ -52,6 +53,24 @@ def test_it_draws_every_figure_that_is_committed(run):
     for file in written:
         assert (imread(file)[..., :3] < 0.9).mean() > 0.01  # not a blank page
         assert file.stat().st_size < 300_000
+
+
+def test_a_clean_checkout_stays_clean(run):
+    drawn = {file.name: file.read_bytes() for file in run[1].iterdir()}
+    stale = [name for name in drawn if not gallery.already_shows(COMMITTED / name, drawn[name])]
+    assert stale == [], "run make reproduce, and commit the figures"
+
+
+@pytest.mark.parametrize(
+    ("side", "shade", "same"), [(3, 0.92, True), (3, 0.5, False), (99, 0.92, False)]
+)
+def test_only_a_visible_change_replaces_a_figure(side, shade, same, tmp_path):
+    pixels, picture = imread(COMMITTED / "harmony.png"), BytesIO()
+    pixels[:side, :side, :3] *= shade
+    imsave(picture, pixels)
+    assert gallery.already_shows(COMMITTED / "harmony.png", picture.getvalue()) == same
+    (tmp_path / "damaged.png").write_text("no picture")
+    assert not gallery.already_shows(tmp_path / "damaged.png", picture.getvalue())
 
 
 def test_a_bad_folder_is_refused_before_any_work(tmp_path, capsys):
