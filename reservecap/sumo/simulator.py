@@ -1,38 +1,25 @@
-"""Running SUMO and its tools. All that they write goes to a temporary folder."""
+"""One simulation of a scenario, and what it measured. All files go to a temporary folder."""
 
 import math
-import os
 import re
-import subprocess
-import sys
-from collections.abc import Mapping, Sequence
-from importlib import import_module
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Event
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, ElementTree, SubElement
+from xml.etree.ElementTree import Element, ElementTree, SubElement, parse
 
 from reservecap._util.errors import InputError, require_within
 from reservecap.sumo.assumptions import Assumptions
-from reservecap.sumo.demand import Demand, read_demand
 from reservecap.sumo.export import fixed_time
-from reservecap.sumo.programmes import read_programmes
-from reservecap.sumo.roads import Roads
-from reservecap.sumo.scenario import Scenario, seconds
+from reservecap.sumo.launch import Copy, run_program
+from reservecap.sumo.scenario import Scenario
+from reservecap.sumo.traffic import read_traffic
 
 DRAIN = 3600.0  # s after the window in which its vehicles may still arrive
 REROUTE_PERIOD = 60  # s
 SCALES = 0.001, 100
-# Options that write, show or listen, override the seed, or discard the cars that a plan keeps out.
-UNWANTED = re.compile(
-    r"output|dump|log|^save-|^gui|^device\.(ssm|toc)\.file|^(l|g|netstate|summary|tripinfo|"
-    r"personinfo|vehroutes|personroutes|person-fcd|random|remote-port|human-readable-time)$|"
-    r"^max-depart-delay$|^pedestrian\.jupedsim\.(wkt|py)"
-)
-INPUT_OPTIONS = re.compile(
-    r"^(net-file|route-files|weight-files|load-state)$|^astar\.|replay\.file"
-)
-READS_FILE = ("rerouter", "variableSpeedSign", "calibrator")  # in all others, `file` is written
 
 
 class Run(NamedTuple):
@@ -45,30 +32,73 @@ class Run(NamedTuple):
     depart_delay: float
     teleports: int
 
+    @property
+    def delay(self) -> float:
+        """Mean time loss plus departure delay, in seconds."""
+        return self.time_loss + self.depart_delay
+
+    @property
+    def share(self) -> float:
+        """The part of the vehicles that arrived within the window."""
+        return self.served / self.vehicles
+
+
+class Trip(NamedTuple):
+    """A vehicle that was due to depart in the window."""
+
+    id: str
+    arrival: float  # infinite if it did not arrive
+    time_loss: float
+    depart_delay: float
+
 
 class Simulator:
     """A scenario to simulate. Of `assume`, only the window of departures matters."""
 
     def __init__(self, path: str | Path, assume: Mapping[str, str | float] | None = None) -> None:
         self.scenario = Scenario(path)
-        self.programmes = read_programmes(self.scenario).running
-        roads = Roads(self.scenario, self.programmes)
-        self.demand = read_demand(self.scenario, roads, Assumptions.from_mapping(assume or {}))
+        assumptions = Assumptions.from_mapping(assume or {})
+        programmes, self.roads, self.demand = read_traffic(self.scenario, assumptions)
+        self.programmes = programmes.running
+        self._copy = Copy(self.scenario)
 
     def run(
-        self, signals: str | None = None, seed: int = 1, scale: float = 1.0, reroute: bool = False
+        self,
+        signals: str | None = None,
+        seed: int = 1,
+        scale: float = 1.0,
+        reroute: bool = False,
+        drain: bool = True,
     ) -> Run:
         """Simulate once, loading last the additional file whose text is `signals`.
 
-        With `reroute`, every driver looks for a quicker route once a minute.
+        With `reroute`, every driver looks for a quicker route once a minute. Without `drain` the
+        run stops at the window's end, which is enough to count the vehicles served.
         """
+        options = {"device.rerouting.probability": 1, "device.rerouting.period": REROUTE_PERIOD}
+        texts = [] if signals is None else [signals]
+        with self.outputs(texts, seed, scale, drain, options if reroute else {}) as (run, _, _):
+            return run
+
+    @contextmanager
+    def outputs(
+        self,
+        additional: list[str],
+        seed: int,
+        scale: float,
+        drain: bool,
+        options: Mapping[str, object],
+        stop: Event | None = None,
+    ) -> Iterator[tuple[Run, list[Trip], Path]]:
+        """A run, its trips, and the folder with any outputs that `options` ask of SUMO."""
         require_within("seed", seed, 0, 2**31 - 1, whole=True)
         require_within("scale", scale, *SCALES)
-        scenario, stop = self.scenario, self.demand.end + DRAIN
-        options: dict[str, object] = {
+        scenario, end = self.scenario, self.demand.end + DRAIN * drain
+        end = min(end, scenario.end) if scenario.end >= self.demand.end else end
+        options = {
             "seed": seed,
             "scale": scale * scenario.scale,
-            "end": min(stop, scenario.end) if scenario.end >= self.demand.end else stop,
+            "end": end,
             "tripinfo-output": "trips.xml",
             "tripinfo-output.write-unfinished": "true",
             "tripinfo-output.write-undeparted": "true",
@@ -76,15 +106,37 @@ class Simulator:
             "no-step-log": "true",
             "no-warnings": "true",
             **{f"xml-validation{kind}": "never" for kind in ("", ".net", ".routes")},
+            **options,
         }
-        if reroute:
-            options["device.rerouting.probability"] = 1
-            options["device.rerouting.period"] = REROUTE_PERIOD
         with TemporaryDirectory() as name:
             folder = Path(name)
-            _write_configuration(scenario, signals, options, folder)
-            run_program("sumo", ["-c", "run.sumocfg"], folder, scenario.path)
-            return _measure(Scenario(folder / "run.sumocfg"), self.demand)
+            self._copy.write(folder, additional, options)
+            run_program("sumo", ["-c", "run.sumocfg"], folder, scenario.path, stop)
+            trips = self._trips(folder / "trips.xml", end)
+            _, arrivals, losses, waits = zip(*trips, strict=True)
+            statistics = {item.tag: item for item in parse(folder / "statistics.xml").getroot()}
+            run = Run(
+                vehicles=len(trips),
+                served=sum(arrival <= self.demand.end for arrival in arrivals),
+                unfinished=arrivals.count(math.inf),
+                time_loss=sum(losses) / len(trips),
+                depart_delay=sum(waits) / len(trips),
+                teleports=int(statistics["teleports"].attrib["total"]),
+            )
+            yield run, trips, folder
+
+    def _trips(self, file: Path, end: float) -> list[Trip]:
+        demand, trips = self.demand, []
+        for trip in parse(file).iterfind("tripinfo"):
+            keys = "depart", "departDelay", "arrival", "timeLoss"
+            depart, wait, arrival, loss = (float(trip.attrib[key]) for key in keys)
+            due = round((depart if depart >= 0 else end) - wait, 3)
+            if demand.begin <= due and (demand.closed or due < demand.end):
+                arrived = arrival >= 0 and trip.get("vaporized") not in ("teleport", "collision")
+                trips.append(Trip(trip.attrib["id"], arrival if arrived else math.inf, loss, wait))
+        if not trips:
+            raise InputError("SUMO had no vehicle to insert in the window. Raise the scale.")
+        return trips
 
     def webster(self, scale: float = 1.0, net_file: bool = False) -> str:
         """The plan of SUMO's `tlsCycleAdaptation.py`, at its defaults, for an hour of the demand.
@@ -125,92 +177,3 @@ class Simulator:
                 vehicle = SubElement(routes, "vehicle", id=str(n), type=kind, depart=depart)
                 SubElement(vehicle, "route", edges=" ".join(route))
         return routes
-
-
-def run_program(name: str, arguments: Sequence[str], folder: Path, about: Path) -> None:
-    """Run one of SUMO's programs or Python tools in a folder."""
-    try:
-        home = Path(import_module("sumo").SUMO_HOME)
-    except (ImportError, AttributeError) as error:
-        raise InputError(
-            'Simulating needs eclipse-sumo. In a clone of reservecap, run: pip install ".[sumo]"'
-        ) from error
-    script = name.endswith(".py")
-    command = [sys.executable, str(home / "tools" / name)] if script else [str(home / "bin" / name)]
-    done = subprocess.run(
-        [*command, *arguments],
-        cwd=folder,
-        env={**os.environ, "SUMO_HOME": str(home)},
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
-    if done.returncode:
-        lines = done.stderr.strip().splitlines() or [f"exit status {done.returncode}"]
-        errors = [line for line in lines if line.startswith("Error")] or lines[-1:]
-        raise InputError(f"{name} failed on {about}: {errors[0]} Check that it runs there alone.")
-
-
-def _write_configuration(
-    scenario: Scenario, signals: str | None, extra: dict[str, object], folder: Path
-) -> None:
-    """Write the scenario again in `folder` with none of its outputs."""
-    options: dict[str, object] = {}
-    for key, value in scenario.options.items():
-        if INPUT_OPTIONS.search(key):
-            options[key] = ",".join(str(file).replace("%", "%25") for file in scenario.files(key))
-        elif not UNWANTED.search(key):
-            options[key] = value
-    names: list[str] = []
-    for file in scenario.additional:
-        root = Element("additional")
-        root.extend(_silenced(path, element) for path, element in scenario.sourced(file))
-        names.append(f"{len(names)}.add.xml")
-        ElementTree(root).write(folder / names[-1], encoding="utf-8")
-    if signals is not None:
-        names.append("signals.add.xml")
-        (folder / names[-1]).write_text(signals, encoding="utf-8")
-    options["additional-files"] = ",".join(names)
-    root = Element("configuration")
-    for key, setting in (options | extra).items():
-        if setting != "":
-            SubElement(root, key, value=str(setting))
-    ElementTree(root).write(folder / "run.sumocfg", encoding="utf-8")
-
-
-def _silenced(path: Path, element: Element) -> Element:
-    """An element of an additional file, its outputs sent nowhere and its inputs found again."""
-    for part in element.iter():
-        for key in {"file", "dest", "output", "href", "edgesFile"} & set(part.attrib):
-            reads = key in ("href", "edgesFile") or (key == "file" and part.tag in READS_FILE)
-            part.set(key, str(path.parent / part.attrib[key]) if reads else "NUL")
-        if part.tag == "param" and part.get("key") in (
-            "file",
-            "device.ssm.file",
-            "device.toc.file",
-        ):
-            part.set("value", "NUL")
-    return element
-
-
-def _measure(run: Scenario, demand: Demand) -> Run:
-    folder, trips = run.path.parent, []
-    for trip in run.elements(folder / "trips.xml"):
-        if trip.tag == "tripinfo":
-            keys = "depart", "departDelay", "arrival", "timeLoss"
-            depart, wait, arrival, loss = (seconds(trip.get(key), key) for key in keys)
-            due = round((depart if depart >= 0 else run.end) - wait, 3)
-            if demand.begin <= due and (demand.closed or due < demand.end):
-                trips.append((arrival if arrival >= 0 else math.inf, loss, wait))
-    if not trips:
-        raise InputError("SUMO had no vehicle to insert in the window. Raise the scale.")
-    arrivals, losses, waits = zip(*trips, strict=True)
-    statistics = {item.tag: item for item in run.elements(folder / "statistics.xml")}
-    return Run(
-        vehicles=len(trips),
-        served=sum(arrival <= demand.end for arrival in arrivals),
-        unfinished=arrivals.count(math.inf),
-        time_loss=sum(losses) / len(trips),
-        depart_delay=sum(waits) / len(trips),
-        teleports=int(statistics["teleports"].attrib["total"]),
-    )
