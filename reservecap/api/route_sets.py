@@ -1,30 +1,89 @@
-"""How much an answer leans on its route set."""
+"""How much an answer leans on its route set.
 
+Logit gives every route of a set some traffic, so a plan's μ moves with the set. `mu_range` spans
+the result's own set, the one that `capacity` builds from scratch, and two that drivers might as
+well know: that one with the quickest routes of a busier day, and with those of drivers who
+misjudge the links' times. It is a sample of reasonable sets, and no bound on all of them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from reservecap._util.errors import ConvergenceError, InputError
 from reservecap.answer import SEARCHES
+from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.model import Model
-from reservecap.design.reserve import reserve_with_all_routes
+from reservecap.assignment.routes import Routes
+from reservecap.assignment.sensitivity import flow_by_mu
+from reservecap.assignment.solvers import attempt
+from reservecap.design.reserve import reserve, reserve_with_all_routes
+from reservecap.network.digits import Digits
 from reservecap.results import Result
+from reservecap.supply.link_time import link_times
+
+BUSIER = 1.25  # times each link's flow
+MISJUDGED, DRIVERS = 0.3, 2  # the standard deviation of a link's log time, and how many draws
+ROUGH, STEPS = 1e-2, 8  # the residual in veh/h, and the Newton steps in μ, on those two sets
 
 
 def with_route_caveats(result: Result, fresh: Model) -> Result:
-    """The result with what to know about its routes. `fresh` is its model before any solving."""
-    return result.adding(*_caveats(result, fresh)) if result.method in SEARCHES else result
+    """The result with its `mu_range`. `fresh` is its model before any solving."""
+    if not fresh.gathers_routes:
+        return result
+    if result.method in ("newton", "pfe"):  # μ was given, so no route set can move it
+        return result.adding(mu_range=(result.mu, result.mu))
+    own = alone = result.equilibrium
+    notes = []
+    if result.method in SEARCHES:
+        alone = reserve_with_all_routes(replace(own.model, routes=fresh.routes), own.greens)
+        notes += _caveats(own, alone) if len(own.greens) else []
+    found = [own.mu, alone.mu]
+    for routes in _other_sets(alone):
+        try:
+            found.append(_reserve_near(alone, replace(alone.model, routes=routes)))
+        except (ConvergenceError, InputError):
+            notes.append("One other route set gave no μ, so mu_range may be too narrow.")
+    return result.adding(*dict.fromkeys(notes), mu_range=(min(found), max(found)))
 
 
-def _caveats(result: Result, fresh: Model) -> list[str]:
-    """Notes on how much the answer leans on the routes generated on the way to it."""
-    if not fresh.gathers_routes or not fresh.signals.junctions:
-        return []
-    notes, alone = [], reserve_with_all_routes(fresh, result.equilibrium.greens)
-    if alone.mu < 0.99 * result.mu:
-        notes.append(
-            f"μ holds on this result's {len(result.equilibrium.routes):,} routes, gathered "
-            f"over the search. On the {len(alone.model.routes):,} that this plan generates "
-            f"by itself, it carries {alone.mu:.4f}. Keep the routes with the plan."
+def _caveats(own: Equilibrium, alone: Equilibrium) -> Iterator[str]:
+    if alone.mu < 0.99 * own.mu:
+        yield (
+            f"μ holds on this result's {len(own.routes):,} routes, gathered over the search. On "
+            f"the {len(alone.routes):,} that this plan generates by itself, it carries "
+            f"{Digits(2).mu(alone.mu)}. Keep the routes with the plan."
         )
-    if result.mu < 0.9:
-        notes.append(
+    if own.mu < 0.9:
+        yield (
             "Routes were generated at the reserve capacity. Today's demand lies well above it "
             "and drivers would find more, so the delay at today's demand may be overstated."
         )
-    return notes
+
+
+def _other_sets(state: Equilibrium) -> list[Routes]:
+    """The state's routes and those of a busier day; its routes and those of mistaken drivers."""
+    graph, rng = state.model.graph, np.random.default_rng(0)
+    assert graph is not None
+    busier = state.routes.grown(graph, link_times(state.links, BUSIER * state.flow)[0])
+    wider = state.routes
+    for _ in range(DRIVERS):
+        wider = wider.grown(graph, state.cost * rng.lognormal(0, MISJUDGED, len(state.cost)))
+    return [routes for routes in (busier, wider) if routes is not state.routes]
+
+
+def _reserve_near(state: Equilibrium, model: Model) -> float:
+    """The plan's reserve capacity on other routes, to about four digits.
+
+    Newton's method from the state's μ takes a third of the time of counting up from empty roads.
+    """
+    mu = state.mu
+    for _ in range(STEPS):
+        state = attempt(model, state.greens, mu, state, ROUGH).checked()
+        rise = (flow_by_mu(state, 1e-2) / state.limit).clip(1e-12)
+        step = float(np.clip(((1 - state.usage) / rise).min(), -0.2 * mu, 0.2 * mu))
+        mu += step
+        if abs(step) < 1e-3 * mu:
+            return mu
+    return reserve(model, state.greens).mu

@@ -1,28 +1,45 @@
 """A plan beside those that engineers know."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from reservecap.assignment.equilibrium import Equilibrium
+from reservecap.assignment.model import Model
 from reservecap.assignment.solvers import solve
 from reservecap.design.baselines import alternate, equal_splits, webster
 from reservecap.design.least_delay import base_delay
 from reservecap.design.repair import legal
-from reservecap.design.reserve import reserve
+from reservecap.design.reserve import reserve_with_all_routes
 
 
-def baselines(state: Equilibrium, whole: bool) -> pd.DataFrame:
-    """Known plans and the state's own, under the same rules and on the same routes."""
-    model, signals = state.model, state.model.signals
+def baselines(state: Equilibrium, whole: bool, fresh: Model | None = None) -> pd.DataFrame:
+    """Known plans and the state's own, under the same rules.
+
+    `fresh` is the network's model before any solving. Each known plan has the μ that `capacity`
+    gives it there. Delays are all on the state's routes, so that they can be compared.
+    """
+    signals, fresh = state.model.signals, fresh or state.model
+    common = with_routes_of(state, fresh)
     plans = {} if signals.today is None else {"today": signals.today}
     if signals.junctions:
         equal = equal_splits(signals)
-        now = solve(model, plans.get("today", equal), 1.0, state)
+        now = solve(common, plans.get("today", equal), 1.0, state)
         known = {
             "equal splits": equal,
             "Webster": webster(now),
             "retime and re-assign": alternate(now),
         }
         plans |= {name: legal(signals, greens, whole) for name, greens in known.items()}
-    states = {name: reserve(model, greens) for name, greens in plans.items()} | {"this plan": state}
-    rows = [(name, s.mu, base_delay(s), not signals.faults(s.greens)) for name, s in states.items()]
-    return pd.DataFrame(rows, columns=["plan", "mu", "base_delay", "legal"])
+    rows = []
+    for name, greens in plans.items():
+        full = reserve_with_all_routes(fresh, greens)
+        rows.append((name, full.mu, solve(common, greens, 1.0, full).delay, greens))
+    rows.append(("this plan", state.mu, base_delay(state), state.greens))
+    table = [(*figures, not signals.faults(greens)) for *figures, greens in rows]
+    return pd.DataFrame(table, columns=["plan", "mu", "base_delay", "legal"])
+
+
+def with_routes_of(state: Equilibrium, fresh: Model) -> Model:
+    """The network as it stands, with the state's routes and rules but not its tolls or growth."""
+    return replace(fresh, routes=state.model.routes, signals=state.model.signals)

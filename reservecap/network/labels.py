@@ -92,7 +92,7 @@ class Labels:
     @cached_property
     def _swaps(self) -> dict[str, str]:
         """An id that could be a word or a number of the sentence itself is left alone."""
-        swaps = {}
+        swaps: dict[str, str] = {}
         for codes, labels in (
             (self.node_code, self.node),
             (self.junction_code, self.junction),
