@@ -2,11 +2,12 @@
 
 from numpy.typing import NDArray
 
+from reservecap.assignment.deterministic import Deterministic
 from reservecap.assignment.equilibrium import MAX_STEPS, TOLERANCE, Equilibrium
 from reservecap.assignment.model import Model
 from reservecap.assignment.stochastic import Stochastic
 
-LOWER_LEVELS: dict[str, type[Equilibrium]] = {"logit": Stochastic}
+LOWER_LEVELS: dict[str, type[Equilibrium]] = {"logit": Stochastic, "deterministic": Deterministic}
 
 
 def attempt(
