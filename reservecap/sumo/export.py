@@ -1,5 +1,6 @@
 """A plan as an additional file that SUMO loads over the scenario."""
 
+from dataclasses import replace
 from itertools import count
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -7,23 +8,31 @@ import pandas as pd
 
 from reservecap._util.errors import InputError
 from reservecap.network import Network
-from reservecap.sumo.programmes import SHORTEST_PHASE, Programme, read_programmes
+from reservecap.network.columns import from_frame
+from reservecap.network.offsets import conflicts
+from reservecap.sumo.assumptions import Assumptions
+from reservecap.sumo.offsets import first_phase, sumo_offset
+from reservecap.sumo.programmes import SHORTEST_PHASE, Programme
 from reservecap.sumo.scenario import Scenario
+from reservecap.sumo.traffic import programmes_in_window
 
 
 def signals_xml(network: Network, plan: pd.DataFrame) -> str:
     """The text of `signals.add.xml`: the running programmes, fixed-time, with the plan's greens.
 
-    Phase order, states, offsets and every phase outside a stage stay as they are. A stage's id
-    lists its phases, so the export does not depend on the assumptions of the import.
+    Phase order, states and every phase outside a stage stay as they are, and so does the offset
+    of a junction to which the plan gives none. A stage's id lists its phases, so the export does
+    not depend on the assumptions of the import.
     """
     if network.source is None or network.source.suffix.lower() != ".sumocfg":
         raise InputError(f"{network.name} was not read from a SUMO scenario. Load a .sumocfg.")
     scenario = Scenario(network.source)
-    running, taken = read_programmes(scenario)
+    programmes = programmes_in_window(scenario, Assumptions.from_mapping(network.assumptions))
+    running, taken = programmes.running, programmes.names
     names = ("reservecap" + (f"-{n}" if n > 1 else "") for n in count(1))
     name = next(name for name in names if name not in taken)
-    root = Element("additional")
+    root, offsets = Element("additional"), _offsets(plan)
+    first_stage = network.stages.groupby("junction")["stage"].first()
     for junction, rows in plan.groupby(plan["junction"].astype(str), sort=False):
         if junction not in running:
             raise InputError(f"{scenario.path} has no signal {junction!r}. Use a plan made for it.")
@@ -31,6 +40,11 @@ def signals_xml(network: Network, plan: pd.DataFrame) -> str:
         durations = [phase.duration for phase in programme.phases]
         for stage, green in zip(rows["stage"], rows["green"], strict=True):
             _retime(durations, programme, str(stage), float(green))
+        if junction in offsets:
+            first = first_phase(str(first_stage.get(junction, rows["stage"].iloc[0])))
+            durations = [round(duration, 3) for duration in durations]
+            offset = sumo_offset(programme, durations, first, scenario.begin, offsets[junction])
+            programme = replace(programme, offset=offset)
         root.append(fixed_time(programme, name, durations))
     indent(root, "    ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
@@ -48,6 +62,16 @@ def fixed_time(programme: Programme, name: str, durations: list[float]) -> Eleme
         if phase.next is not None:
             written.set("next", str(phase.next))
     return logic
+
+
+def _offsets(plan: pd.DataFrame) -> dict[str, float]:
+    """The offsets that a plan gives, by junction."""
+    if "offset" not in plan:
+        return {}
+    table = from_frame("plan", plan[["junction", "stage", "offset"]]).typed()
+    if problems := [*table.problems, *conflicts(table)]:
+        raise InputError(*problems)
+    return table.frame.groupby("junction")["offset"].first().dropna().to_dict()
 
 
 def _retime(durations: list[float], programme: Programme, stage: str, green: float) -> None:
