@@ -68,7 +68,7 @@ def _offsets(plan: pd.DataFrame) -> dict[str, float]:
     """The offsets that a plan gives, by junction."""
     if "offset" not in plan:
         return {}
-    table = from_frame("plan", plan[["junction", "stage", "offset"]]).typed()
+    table = from_frame("plan", plan[["junction", "stage", "green", "offset"]]).typed()
     if problems := [*table.problems, *conflicts(table)]:
         raise InputError(*problems)
     return table.frame.groupby("junction")["offset"].first().dropna().to_dict()
