@@ -1,14 +1,10 @@
 """An upper bound on μ over all legal plans.
 
-With u = green/cycle and w = 1/cycle, the legal plans and the capacities are linear:
-
-    Σu + (lost time)·w = 1,   u ≥ (min green)·w,   1/cmax ≤ w ≤ 1/cmin.
-
 Letting drivers be routed freely makes the whole problem a linear programme, solved here by
-generating, for each origin, whole loadings of its demand. The bound does not rest on that
+generating, for each group of trips, whole loadings of its demand. The bound does not rest on that
 programme being solved. For any prices π ≥ 0 on the links,
 
-    μ · (least priced load of one unit of demand)  ≤  (greatest priced capacity of any plan),
+    (least priced load of the demand)  ≤  (greatest priced capacity of any plan),
 
 and both sides are computed directly. On a fixed route set, logit choice keeps each route's share
 within limits, which raises the left side.
@@ -23,87 +19,106 @@ from scipy import sparse
 from reservecap._util.highs import Programme
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.model import Model
-from reservecap.assignment.routes import Routes
-from reservecap.design.bound.share_limits import cheapest_shares, share_limits
+from reservecap.design.bound.freedom import GREENS_ONLY, Freedom
+from reservecap.design.bound.priced_capacity import Widenings, priced_greens
+from reservecap.design.bound.priced_demand import PricedDemand
+from reservecap.design.bound.share_limits import share_limits, top_shares
 
 MAX_ROUNDS = 60
 CLOSE = 1e-7
 
 
-def upper_bound(carried: Equilibrium, stop: Event | None = None, logit: bool = True) -> float:
-    """A μ that no legal plan exceeds, given an equilibrium that is within capacity.
+def upper_bound(
+    carried: Equilibrium,
+    stop: Event | None = None,
+    logit: bool = True,
+    model: Model | None = None,
+    freedom: Freedom = GREENS_ONLY,
+) -> float:
+    """A μ that no legal plan exceeds, given the equilibrium of one at its reserve capacity.
 
-    It holds on the model's routes if they are fixed, and on any routes if they are generated.
+    The rules and today's demand are those of `model`, or else of the equilibrium. The bound holds
+    on the model's routes if they are fixed, and on any routes if they are generated. It is
+    infinite if traffic can avoid every limit.
     """
-    model = carried.model
+    model = model or carried.model
+    routes, least = model.routes, freedom.multipliers(carried.mu, np.inf)[0]
+    shares = np.zeros(len(routes)), np.ones(len(routes))
+    shares = share_limits(model, least, freedom) if logit else shares
+    demand = PricedDemand(model, freedom.options, shares)
+    top, bound = top_shares(model.signals), np.inf
+    for _ in range(4):
+        most = np.full(len(top), np.inf)
+        if model.graph is None and np.isfinite(grown := freedom.multipliers(least, bound)[1]):
+            most = grown * shares[1] * model.demand[routes.pair] @ routes.incidence
+        widenings = Widenings.of(model, freedom, top, most)
+        bound = min(bound, _by_prices(carried, demand, widenings, stop))
+        if not len(widenings.link) or model.graph or freedom.options.growth != "uniform":
+            break
+    return bound
+
+
+def _by_prices(
+    carried: Equilibrium, demand: PricedDemand, widenings: Widenings, stop: Event | None
+) -> float:
+    """The least bound given by any of the prices that column generation passes through."""
+    model, groups = demand.model, len(demand.multiplier)
     limit = model.links["saturation_flow"] * model.max_saturation
     limited = np.isfinite(limit)
-    shares = None
-    if model.graph is None:
-        free = np.zeros(len(model.routes)), np.ones(len(model.routes))
-        shares = share_limits(model, carried.mu) if logit else free
-    master, origins = _master(model, limited), model.origin.max() + 1
+    master, rest = _master(demand, widenings, limited)
 
-    def loadings(routes: Routes, flow: NDArray) -> sparse.csr_array:
-        """Origins × limited links: the share of green that each origin's demand needs."""
-        where = (model.origin[routes.pair], np.arange(len(routes)))
-        loads = sparse.csr_array((flow, where), (origins, len(routes))) @ routes.incidence
-        return (loads @ sparse.diags_array(1 / limit))[:, limited]
+    def needs(flows: sparse.csr_array) -> sparse.csr_array:
+        """Groups × limited links: the share of green that each group needs."""
+        return (flows @ sparse.diags_array(1 / limit))[:, limited]
 
-    def cheapest(prices: NDArray) -> sparse.csr_array:
-        tolls = np.zeros(len(limit))
-        tolls[limited] = prices / limit[limited]
-        if model.graph:
-            routes = Routes.quickest(model.graph, 1e3 * tolls / tolls.max())
-            return loadings(routes, model.demand)
-        assert shares is not None
-        part = cheapest_shares(model.routes, model.routes.times(tolls), *shares)
-        return loadings(model.routes, part * model.demand[model.routes.pair])
+    def bound_at(prices: NDArray) -> tuple[float, sparse.csr_array]:
+        everywhere = np.zeros(len(limit))
+        everywhere[limited] = prices
+        loads = needs(demand.cheapest(everywhere / limit))
+        capacity = priced_greens(model.signals, limited, prices) + widenings.priced(everywhere)
+        return demand.affordable(loads @ prices, capacity), loads
 
     def add(loads: sparse.csr_array, chosen: NDArray) -> None:
-        rest = sparse.csr_array((len(model.signals.junctions) + len(carried.greens), origins))
-        master.add(
-            sparse.vstack([loads.T, sparse.eye_array(origins), rest]).tocsc()[:, chosen],
-            0,
-            0,
-            np.inf,
-        )
+        columns = [loads.T, sparse.eye_array(groups), sparse.csr_array((rest, groups))]
+        master.add(sparse.vstack(columns).tocsc()[:, chosen], 0, 0, np.inf)
 
-    add(loadings(model.routes, carried.route_flow / carried.mu), np.arange(origins))
-    best, centre = np.inf, np.exp(30 * (carried.usage[limited] - 1))
+    add(needs(demand.carried(carried)), np.arange(groups))
+    best, centre = np.inf, np.exp(30 * (carried.usage[limited].clip(max=2) - 1))
     for _ in range(MAX_ROUNDS):
         if (solution := master.solve()) is None:
             break
         duals = solution[1][: limited.sum()].clip(0)
-        worth = -solution[1][limited.sum() :][:origins]
+        worth = -solution[1][limited.sum() :][:groups]
         if not duals.any():
             break
         # The programme's own prices swing wildly; pull them toward the best so far.
         for pull in (0.7, 0.2, 0.0):
             prices = pull * centre / centre.sum() + (1 - pull) * duals / duals.sum()
-            loads = cheapest(prices)
-            need = float((loads @ prices).sum())
-            bound = _priced_capacity(model, limited, prices) / need if need > 0 else np.inf
+            bound, loads = bound_at(prices)
             if bound < best:
                 best, centre = bound, prices
             if (useful := loads @ duals < worth - 1e-9).any():
                 break
-        if not useful.any() or best <= solution[0][0] * (1 + CLOSE) or (stop and stop.is_set()):
+        reached = solution[0][: len(demand.worth)] @ demand.worth
+        if not useful.any() or best <= reached * (1 + CLOSE) or (stop and stop.is_set()):
             break
         add(loads, np.flatnonzero(useful))
-    return best * (1 + 1e-9)
+    return (best if best < np.inf else bound_at(centre)[0]) * (1 + 1e-9)
 
 
-def _master(model: Model, limited: NDArray) -> Programme:
-    """The programme in μ, u and w. Its rows are links, origins, junctions and stages."""
-    signals, origins = model.signals, model.origin.max() + 1
+def _master(demand: PricedDemand, widenings: Widenings, limited: NDArray) -> tuple[Programme, int]:
+    """The programme in the multipliers, u, w and the widenings, and its rows after the groups.
+
+    The rows are links, groups of trips, junctions, stages and any budget.
+    """
+    signals, groups = demand.model.signals, len(demand.multiplier)
     stages, junctions = len(signals.junction), len(signals.junctions)
     low, high = signals.cycle_range()
-    at = signals.link_junction[limited]
-    equal = np.r_[np.zeros(origins), np.ones(junctions)]
+    at, budget = signals.link_junction[limited], np.ones(len(widenings.link[:1]))
+    equal = np.r_[np.zeros(groups), np.ones(junctions)]
     master = Programme(
-        np.r_[np.full(len(at), -np.inf), equal, np.zeros(stages)],
-        np.r_[1.0 * (at < 0), equal, np.full(stages, np.inf)],
+        np.r_[np.full(len(at), -np.inf), equal, np.zeros(stages), 0 * budget],
+        np.r_[1.0 * (at < 0), equal, np.full(stages, np.inf), budget],
         simplex_strategy=4,  # primal, which new columns leave feasible
     )
 
@@ -111,38 +126,28 @@ def _master(model: Model, limited: NDArray) -> Programme:
         where = (np.arange(len(columns)), columns)
         return sparse.csr_array((values, where), (len(columns), width))
 
-    mu = np.r_[np.zeros(len(at)), -np.ones(origins), np.zeros(junctions + stages)]
-    master.add(mu[:, None], 1, 0, 1e9)
+    scaled = [
+        sparse.csr_array((len(at), len(demand.worth))),
+        placed(-np.ones(groups), demand.multiplier, len(demand.worth)),
+    ]
+    master.add(sparse.vstack(scaled), demand.worth, demand.low, demand.high.clip(max=1e9))
     member = placed(np.ones(stages), signals.junction, junctions).T
     u = [
         -signals.serves[limited],
-        sparse.csr_array((origins, stages)),
+        sparse.csr_array((groups, stages)),
         member,
         sparse.eye_array(stages),
     ]
     master.add(sparse.vstack(u), 0, 0, 1)
     w = [
         placed(-signals.overlap[limited], signals.group[at], len(low)),
-        sparse.csr_array((origins, len(low))),
+        sparse.csr_array((groups, len(low))),
         placed(signals.total(signals.intergreen), signals.group, len(low)),
         placed(-signals.min_green, signals.group[signals.junction], len(low)),
     ]
     master.add(sparse.vstack(w), 0, 1 / high, 1 / low.clip(max=high))
-    return master
-
-
-def _priced_capacity(model: Model, limited: NDArray, prices: NDArray) -> float:
-    """The most that Σ price·(green share) can be under any legal plan.
-
-    Each junction gives all its spare time to its dearest stage, at its shortest or longest cycle.
-    """
-    signals, at = model.signals, model.signals.link_junction[limited] + 1
-    stage = prices @ signals.serves[limited]
-    dearest = np.maximum.reduceat(stage, signals.first[:-1])
-    overlap = np.bincount(at, prices * signals.overlap[limited], len(dearest) + 1)[1:]
-    fixed = signals.total(stage * signals.min_green) + overlap - dearest * signals.shortest_cycles
-    low, high = signals.cycle_range()
-    fixed = np.bincount(signals.group, fixed)
-    return float(
-        prices[at == 0].sum() + dearest.sum() + np.maximum(fixed / low, fixed / high).sum()
-    )
+    if len(budget):
+        rows = len(at) + groups + junctions + stages
+        gains = placed(-widenings.gain, (np.cumsum(limited) - 1)[widenings.link], rows).T
+        master.add(sparse.vstack([gains, sparse.csr_array(widenings.cost[None])]), 0, 0, 1)
+    return master, junctions + stages + len(budget)
