@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.design import comparison, shadow_prices
 from reservecap.design.least_delay import base_delay
+from reservecap.design.limits import Priced
 from reservecap.network import Network
 
 CLOSED = 1e-5  # the gap, as a part of μ, within which a plan is called optimal
@@ -39,7 +40,7 @@ class Answer:
     continuous_mu: float | None = None
     interrupted: bool = False
     _history: pd.DataFrame = field(default_factory=pd.DataFrame)
-    _priced: shadow_prices.Priced = field(default_factory=list)
+    _priced: Priced = field(default_factory=list)
     offsets: NDArray | None = None  # of each junction, if the plan has them
     extras: Mapping[str, Any] = field(default_factory=dict)
 

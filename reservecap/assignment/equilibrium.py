@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from reservecap._util.errors import ConvergenceError
 from reservecap.assignment.model import Model
-from reservecap.assignment.routes import Routes
+from reservecap.assignment.routes import Routes, route_times
 from reservecap.supply.link_time import link_times
 
 TOLERANCE = 1e-6  # veh/h
@@ -98,7 +98,9 @@ class Equilibrium(ABC):
 
     def pair_mean(self, values: NDArray) -> NDArray:
         """For each pair, the flow-weighted mean over its routes of the sum of the links' values."""
-        return np.bincount(self.routes.pair, self.route_share * self.routes.times(values))
+        return np.bincount(
+            self.routes.pair, self.route_share * route_times(self.routes.tree, values)
+        )
 
     @cached_property
     def mean_cost(self) -> NDArray:

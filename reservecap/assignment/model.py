@@ -23,6 +23,7 @@ class Model:
     wiring: capacity.Wiring
     signals: Signals
     demand: NDArray  # of each pair at μ = 1, in veh/h
+    todays_demand: NDArray  # the same, unless pairs grow unevenly
     origin: NDArray  # of each pair, numbered from 0
     routes: Routes
     graph: TurnGraph | None  # where new routes come from; None if the set is fixed
@@ -42,11 +43,13 @@ class Model:
         else:
             graph = TurnGraph(table, network.turns, network.nodes, demand)
             routes = Routes.quickest(graph, links["free_time"])
+        volumes = demand["demand"].to_numpy(float, copy=True)
         return cls(
             links=links,
             wiring=wiring,
             signals=signals,
-            demand=demand["demand"].to_numpy(float, copy=True),
+            demand=volumes,
+            todays_demand=volumes,
             origin=demand["origin"].factorize()[0],
             routes=routes,
             graph=graph,
@@ -85,5 +88,28 @@ class Model:
         """The model with each pair's quickest route; the very same object if none is new."""
         if self.graph is None or not self.gathers_routes:
             return self
-        routes = self.routes.grown(self.graph, time)
+        return self.on(self.routes.grown(self.graph, time))
+
+    def on(self, routes: Routes) -> "Model":
+        """The model on a route set."""
         return self if routes is self.routes else replace(self, routes=routes)
+
+    def with_column(self, name: str, values: NDArray) -> "Model":
+        """The model with other values in one field of its links."""
+        links = self.links.copy()
+        links[name] = values
+        return replace(self, links=links)
+
+    def with_demand(self, demand: NDArray) -> tuple["Model", float]:
+        """A model and a μ that give each pair's `demand`, where μ is their total over today's."""
+        mu = float(demand.sum() / self.todays_demand.sum())
+        return replace(self, demand=demand / mu), mu
+
+    @property
+    def even(self) -> bool:
+        """Whether all pairs grow alike."""
+        return self.demand is self.todays_demand
+
+    @property
+    def at_todays_demand(self) -> "Model":
+        return self if self.even else replace(self, demand=self.todays_demand)

@@ -12,7 +12,7 @@ from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.logit import load
 from reservecap.assignment.model import Model
 from reservecap.assignment.newton import newton, reroute, settle
-from reservecap.assignment.routes import Routes, link_flows
+from reservecap.assignment.routes import Routes, link_flows, route_times
 from reservecap.supply.link_time import link_times
 
 
@@ -66,6 +66,6 @@ class Stochastic(Equilibrium):
 
     def mean_cost_slopes(self, weights: NDArray) -> NDArray:
         routes = self.routes
-        above_mean = routes.times(self.cost) - self.mean_cost[routes.pair]
+        above_mean = route_times(routes.tree, self.cost) - self.mean_cost[routes.pair]
         by_route = weights[routes.pair] * self.route_share * (1 - self.model.alpha * above_mean)
         return link_flows(routes.tree, by_route, len(self.flow))

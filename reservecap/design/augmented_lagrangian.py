@@ -1,34 +1,33 @@
-"""Improve one plan with continuous greens, by an augmented Lagrangian on exact derivatives.
+"""Improve one design with continuous variables, by an augmented Lagrangian on exact derivatives.
 
 Each round minimises, with L-BFGS-B,
 
-    −log μ + ε·log(delay) + Σ (max(0, p + ρ·(usage − 1))² − p²) / 2ρ
+    −log μ + ε·log(delay) + Σ (max(0, p + ρ·excess)² − p²) / 2ρ
 
-and then moves each link's price p to max(0, p + ρ·(usage − 1)). The stiffness ρ grows from
-round to round. One evaluation costs one equilibrium and one adjoint solve however many stages
-there are, and the prices end as the Lagrange multipliers that explain the answer.
+over the rows of all limits, and then moves each row's price p to max(0, p + ρ·excess). The
+stiffness ρ grows from round to round. One evaluation costs one equilibrium and one adjoint solve
+however many variables there are, and the prices end as the shadow prices that explain the answer.
 
 A green that many full links depend on curves the penalty far more than one at an idle junction.
 Each round therefore scales the variables by an estimate of that curvature, the diagonal of JᵀJ
-for the full links' Jacobian J. A few adjoint solves with random signs give all of it at once.
+for the binding rows' Jacobian J. A few adjoint solves with random signs give all of it at once.
 """
 
 from collections.abc import Iterable
+from itertools import pairwise
 from threading import Event
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, minimize
 
 from reservecap.assignment.equilibrium import Equilibrium
-from reservecap.assignment.sensitivity import delay_gradient, usage_gradient
+from reservecap.assignment.sensitivity import delay_gradient
 from reservecap.assignment.solvers import attempt, solve, with_all_routes
+from reservecap.design.limits import Limit, Priced, Problem, Saturation
+from reservecap.design.variables import Block, Greens, Point, Slopes
 
-# The variables are log μ, each cycle's log, and for each stage log(1 + weight), by which the
-# cycle is shared out; so a box holds exactly the legal plans. These scales even out curvature.
-MU_SCALE, WEIGHT_SCALE = 10.0, 4.0
-MU_REACH = 1.2  # by which log μ may move in one round, so no line search asks for absurd demand
 PROBES = 8  # adjoint solves in an estimate of the curvature
 
 
@@ -47,61 +46,81 @@ class Round(NamedTuple):
 
 
 class AugmentedLagrangian:
-    """A search from one start. With `hold_mu` it lowers delay at that start's μ."""
+    """A climb from one start."""
 
-    def __init__(self, start: Equilibrium, stop: Event, hold_mu: bool = False) -> None:
-        self.model, self.stop = start.model, stop
-        self.signals = start.model.signals
-        # Capacity is enforced at these parts of μ; all but the first guard against a hump.
-        self.levels, self.states, self.prices = [1.0], [start], [np.zeros(len(start.flow))]
-        self._today, self._by_green = start, np.zeros(len(start.greens))
-        self._reach = 0.0 if hold_mu else MU_REACH * MU_SCALE
+    def __init__(self, start: Equilibrium, stop: Event, problem: Problem | None = None) -> None:
+        self.problem, self.stop = problem or Problem(), stop
+        self.point, self.routes = Point.of(start), start.model.routes
+        self.limits: list[Limit] = [Saturation(), *self.problem.limits]
+        self.states = {1.0: start, 0.0: start}  # at each limit's level, once it is evaluated
+        self.prices = [0 * limit.excess(self.point, start) for limit in self.limits]
+        self.margin = 0.0  # by which to stay inside the limits
+        self._slopes, self._cuts = Slopes(()), np.zeros(0, int)
 
     @property
     def state(self) -> Equilibrium:
-        """Where the search stands. It may be slightly over capacity."""
-        return self.states[0]
+        """Where the search stands. It may be slightly over its limits."""
+        return self.states[1.0]
+
+    @property
+    def blocks(self) -> list[Block]:
+        greens = [Greens(self.point.model.signals)] if self.problem.retime else []
+        return [self.problem.demand, *greens, *self.problem.blocks]
+
+    @property
+    def excess(self) -> list[NDArray]:
+        return [limit.excess(self.point, self.states[limit.level]) for limit in self.limits]
 
     @property
     def promise(self) -> float:
         """An estimate of log μ at the end of this climb: the Lagrangian."""
-        return float(np.log(self.state.mu) - self.prices[0] @ (self.state.usage - 1))
+        return float(np.log(self.state.mu) - sum(map(np.dot, self.prices, self.excess)))
+
+    @property
+    def priced(self) -> Priced:
+        """Each limit, with its equilibrium and its rows' prices."""
+        pairs = zip(self.limits, self.prices, strict=True)
+        return [(limit, self.states[limit.level], prices) for limit, prices in pairs]
 
     def guard_hump(self, carried: Equilibrium) -> bool:
         """If the plan fills a link well below the climb's μ, enforce capacity there from now on."""
         if carried.mu > 0.998 * self.state.mu:
             return False
         between = np.linspace(carried.mu, self.state.mu, 6)[:-1]
-        states = [solve(self.model, carried.greens, mu, carried) for mu in between]
+        states = [solve(carried.model, carried.greens, mu, carried) for mu in between]
         hump = max(states, key=lambda state: state.usage.max())
-        self.levels.append(hump.mu / self.state.mu)
-        self.states.append(hump)
-        self.prices.append(np.zeros(len(hump.flow)))
+        level = hump.mu / self.state.mu
+        self.states = self.states | {level: hump}
+        self.limits = [*self.limits, Saturation(level)]
+        self.prices = [*self.prices, np.zeros(len(hump.flow))]
         return True
 
-    def run(
-        self, rounds: Iterable[Round], grow: bool = True, until: float = 0.0
-    ) -> "AugmentedLagrangian":
+    def run(self, rounds: Iterable[Round], grow: bool = True, until: float = 0.0) -> Self:
         """Run the rounds, generating routes after each; stop once a round's error is `until`."""
         for step in rounds:
             if self.stop.is_set():
                 break
             self._descend(step)
             before, self.prices = self.prices, self._next_prices(step)
-            error = abs(np.subtract(self.prices, before)).max() / step.stiffness
-            model = self.model
+            error = abs(np.concatenate(self.prices) - np.concatenate(before)).max() / step.stiffness
+            routes = self.routes
             if grow:
-                self.model = with_all_routes(self.state).checked().model
-            if error <= until and self.model is model:
+                self.routes = with_all_routes(self.state).checked().model.routes
+            if error <= until and self.routes is routes:
                 break
         return self
 
     def _descend(self, step: Round) -> None:
-        start, low, high = self._variables()
-        scale = self._scale(start, step)
+        self.point = self.point._replace(model=self.point.model.on(self.routes))
+        blocks = self.blocks
+        boxes = [block.box(self.point, self.state, self._slopes) for block in blocks]
+        self._cuts = np.cumsum([0, *(len(at) for at, _, _ in boxes)])
+        start, low, high = map(np.concatenate, zip(*boxes, strict=True))
+        start, high = start.clip(low, high.clip(low)), high.clip(low)
+        scale = self._scale(blocks, start, step)
 
         def scaled(at: NDArray) -> tuple[float, NDArray]:
-            value, slopes = self._evaluate(at / scale, step)
+            value, slopes = self._evaluate(blocks, at / scale, step)
             return value, slopes / scale
 
         end = minimize(
@@ -115,48 +134,33 @@ class AugmentedLagrangian:
         )
         scaled(end.x)
 
-    def _variables(self) -> tuple[NDArray, NDArray, NDArray]:
-        """The variables where the search stands, and their lower and upper bounds."""
-        signals, greens = self.signals, self.state.greens
-        cycles = np.zeros(signals.group.max() + 1)
-        cycles[signals.group] = signals.cycles(greens)
-        # A junction with no time to spare has no weights; aim them at its most needy stage.
-        needy = (
-            self._by_green
-            == np.minimum.reduceat(self._by_green, signals.first[:-1])[signals.junction]
+    def _parts(self, blocks: list[Block], at: NDArray) -> list[tuple[Block, NDArray]]:
+        return [(b, at[i:j]) for b, (i, j) in zip(blocks, pairwise(self._cuts), strict=True)]
+
+    def _by_variables(self, blocks: list[Block], at: NDArray, slopes: Slopes) -> NDArray:
+        parts = self._parts(blocks, at)
+        return np.concatenate([block.chain_rule(own, self.point, slopes) for block, own in parts])
+
+    def _scale(self, blocks: list[Block], at: NDArray, step: Round) -> NDArray:
+        rng, curvature = np.random.default_rng(0), np.zeros(len(at))
+        probed = [
+            (limit, state, (prices + step.stiffness * (excess + 0.02) > 0) | limit.EQUAL)
+            for (limit, state, prices), excess in zip(self.priced, self.excess, strict=True)
+            if limit.level in (0, 1)
+        ]
+        for _ in range(PROBES if any(prices.any() for prices in self.prices) else 0):
+            slopes = _no_slopes(blocks)
+            for limit, state, binding in probed:
+                signs = rng.choice([-1.0, 1.0], len(binding))
+                limit.add_slopes(slopes, self.point, state, signs * binding, 0.03)
+            curvature += self._by_variables(blocks, at, slopes) ** 2
+        # Curvature is measured against that of the stages' weights, if they are variables.
+        usual = (
+            curvature[: self._cuts[2]][-len(self.point.greens) :]
+            if self.problem.retime
+            else curvature
         )
-        spare = (greens - signals.min_green).clip(0) + 1e-7 * needy
-        weights = WEIGHT_SCALE * spare / signals.total(spare)[signals.junction]
-        at = np.r_[MU_SCALE * np.log(self.state.mu), np.log(cycles), np.log1p(weights)]
-        low, high = signals.cycle_range()
-        low = np.r_[at[0] - self._reach, np.log(low), 0 * weights]
-        high = np.r_[at[0] + self._reach, np.log(high), 0 * weights + 6].clip(low)
-        return at.clip(low, high), low, high
-
-    def _unpack(self, at: NDArray) -> tuple[float, NDArray, NDArray]:
-        """μ, the stages' weights and the cycles."""
-        stages = len(self.signals.junction)
-        cycles = np.exp(at[1:-stages])
-        return float(np.exp(at[0] / MU_SCALE)), np.expm1(at[-stages:]), cycles
-
-    def _by_variables(self, at: NDArray, by_log_mu: float, by_green: NDArray) -> NDArray:
-        """The chain rule through `_unpack` and `Signals.split`."""
-        signals, (_, weights, cycles) = self.signals, self._unpack(at)
-        weights += 1e-12
-        total = signals.total(weights)
-        by_cycle = signals.total(by_green * weights) / total
-        spare = (cycles[signals.group] - signals.shortest_cycles) / total
-        by_weight = (by_green - by_cycle[signals.junction]) * spare[signals.junction]
-        by_cycle = np.bincount(signals.group, by_cycle) * cycles
-        return np.concatenate([[by_log_mu / MU_SCALE], by_cycle, by_weight * (weights + 1)])
-
-    def _scale(self, at: NDArray, step: Round) -> NDArray:
-        state, rng, curvature = self.state, np.random.default_rng(0), np.zeros(len(at))
-        full = self.prices[0] + step.stiffness * (state.usage - 0.98) > 0
-        for _ in range(PROBES if self.prices[0].any() else 0):
-            slopes = usage_gradient(state, rng.choice([-1.0, 1.0], len(full)) * full, 0.03)
-            curvature += self._by_variables(at, slopes.mu * state.mu, slopes.plan) ** 2
-        if not (typical := curvature[-len(state.greens) :].mean()):
+        if not (typical := usual.mean()):
             return np.ones(len(at))
         return np.sqrt(0.2 + (curvature / typical).clip(max=1e3))
 
@@ -165,34 +169,40 @@ class AugmentedLagrangian:
             raise StopIteration
 
     def _next_prices(self, step: Round) -> list[NDArray]:
-        # A guard keeps a margin, since the hump's top may lie a little to either side of it.
         return [
-            np.maximum(0, price + step.stiffness * (state.usage - 1 + 0.02 * (1 - level)))
-            for level, state, price in zip(self.levels, self.states, self.prices, strict=True)
+            prices + step.stiffness * excess
+            if limit.EQUAL
+            else np.maximum(0, prices + step.stiffness * (excess + self.margin))
+            for limit, prices, excess in zip(self.limits, self.prices, self.excess, strict=True)
         ]
 
-    def _evaluate(self, at: NDArray, step: Round) -> tuple[float, NDArray]:
-        mu, weights, cycles = self._unpack(at)
-        greens, accuracy = self.signals.split(weights, cycles), step.accuracy
-        self.states = [
-            self._solve(greens, level * mu, near, accuracy)
-            for level, near in zip(self.levels, self.states, strict=True)
-        ]
-        value, by_log_mu, by_green = -np.log(mu), -1.0, np.zeros(len(greens))
-        for state, old, new in zip(self.states, self.prices, self._next_prices(step), strict=True):
+    def _evaluate(self, blocks: list[Block], at: NDArray, step: Round) -> tuple[float, NDArray]:
+        for block, own in self._parts(blocks, at):
+            self.point = block.apply(own, self.point)
+        accuracy = step.accuracy
+        levels = {limit.level for limit in self.limits} | ({0.0} if step.thrift else set())
+        self.states = self.states | {level: self._solve(level, accuracy) for level in levels}
+        value, slopes = -np.log(self.point.mu), _no_slopes(blocks)
+        slopes["log_mu"] = -1.0
+        for (limit, state, old), new in zip(self.priced, self._next_prices(step), strict=True):
             value += (new @ new - old @ old) / (2 * step.stiffness)
-            slopes = usage_gradient(state, new, accuracy)
-            by_log_mu += slopes.mu * state.mu
-            by_green += slopes.plan
+            if new.any() or limit is self.limits[0]:
+                limit.add_slopes(slopes, self.point, state, new, accuracy)
         if step.thrift:
-            self._today = self._solve(greens, 1.0, self._today, accuracy)
-            delay = self._today.delay + 1e-9
+            today = self.states[0.0]
+            delay = today.delay + 1e-9
             value += step.thrift * np.log(delay)
-            by_green += step.thrift / delay * delay_gradient(self._today, accuracy).plan
-        self._by_green = by_green
-        return value, self._by_variables(at, by_log_mu, by_green)
+            slopes.add(today, delay_gradient(today, accuracy), 0, step.thrift / delay)
+        self._slopes = slopes
+        return value, self._by_variables(blocks, at, slopes)
 
-    def _solve(self, greens: NDArray, mu: float, near: Equilibrium, accuracy: float) -> Equilibrium:
-        state = attempt(self.model, greens, mu, near, max(1e-7, 1e3 * accuracy**2))
+    def _solve(self, level: float, accuracy: float) -> Equilibrium:
+        model, greens, mu, _ = self.point
+        asked = (model, greens, level * mu) if level else (model.at_todays_demand, greens, 1.0)
+        state = attempt(*asked, self.states[level], max(1e-7, 1e3 * accuracy**2))
         # A trial point that will not converge only misleads one step; every answer is solved again.
-        return state if state.converged else attempt(self.model, greens, mu)
+        return state if state.converged else attempt(*asked)
+
+
+def _no_slopes(blocks: list[Block]) -> Slopes:
+    return Slopes({name for block in blocks for name in block.NEEDS})

@@ -10,17 +10,21 @@ from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.sensitivity import delay_gradient
 from reservecap.assignment.solvers import solve
 from reservecap.design.augmented_lagrangian import AugmentedLagrangian, Round
+from reservecap.design.limits import Problem
+from reservecap.design.repair import legal
 from reservecap.design.reserve import overflow, reserve
-from reservecap.design.rounding import nearby_greens, whole_seconds
+from reservecap.design.rounding import adopt, nearby_greens, whole_seconds
+from reservecap.design.variables import Multiplier
 from reservecap.supply.link_time import link_times
 
+# Delay is the whole objective here, and every link may bind at once, so the rounds end stiff.
 ROUNDS = [Round(stiffness, 100, 1.0) for stiffness in (3, 10, 30, 100, 300, 1e3, 1e3, 3e3, 3e3)]
 TRIALS = 6  # of a junction's most promising whole-second moves, that are solved in full
 
 
 def base_delay(state: Equilibrium) -> float:
     """The total delay of the state's plan at today's demand."""
-    return solve(state.model, state.greens, 1.0, state).delay
+    return solve(state.model.at_todays_demand, state.greens, 1.0, state).delay
 
 
 def least_delay(safe: Equilibrium, mu: float, whole: bool, stop: Event) -> Equilibrium:
@@ -31,7 +35,9 @@ def least_delay(safe: Equilibrium, mu: float, whole: bool, stop: Event) -> Equil
     model, found = safe.model, [safe]
     for margin in (1e-5, 1e-3, 4e-3, 1.5e-2):
         aim = min(mu * (1 + margin), safe.mu)
-        climb = AugmentedLagrangian(solve(model, safe.greens, aim, safe), stop, hold_mu=True)
+        climb = AugmentedLagrangian(
+            solve(model, safe.greens, aim, safe), stop, Problem(Multiplier(reach=0))
+        )
         state = reserve(model, climb.run(ROUNDS, grow=False, until=1e-7).state.greens)
         if climb.guard_hump(state):
             state = reserve(model, climb.run(ROUNDS, grow=False, until=1e-7).state.greens)
@@ -45,17 +51,29 @@ def least_delay(safe: Equilibrium, mu: float, whole: bool, stop: Event) -> Equil
     return _polished(best, mu, stop) if whole else best
 
 
+def spend_spare_time(best: Equilibrium, whole: bool, stop: Event) -> Equilibrium:
+    """The plan of least delay that costs none of the capacity of `best`."""
+    climb = AugmentedLagrangian(best, stop, Problem(Multiplier(reach=0)))
+    greens = climb.run(ROUNDS, grow=False, until=1e-7).state.greens
+    greens, mu = legal(best.model.signals, greens, whole), best.mu * (1 - 1e-6)
+    # That plan may just miss μ at its critical junctions; the others can still take their part.
+    tidy = reserve(best.model, greens)
+    best = min(best, tidy, key=base_delay) if tidy.mu >= mu else adopt(best, greens, mu)
+    return _polished(best, mu, stop) if whole else best
+
+
 def _polished(start: Equilibrium, mu: float, stop: Event) -> Equilibrium:
     """Let junctions in turn make whole-second moves that lower delay and still carry `mu`."""
     model = start.model
-    full, today = (solve(model, start.greens, level, start) for level in (mu, 1.0))
+    now = model.at_todays_demand
+    full, today = solve(model, start.greens, mu, start), solve(now, start.greens, 1.0, start)
     for _ in range(8):
         before, worth = today, delay_gradient(today, 1e-4).time
         for junction in range(len(model.signals.junctions)):
             for greens in [] if stop.is_set() else _promising(junction, full, today, worth):
                 if overflow(trial := solve(model, greens, mu, full)).max() > 0:
                     continue
-                if (lower := solve(model, greens, 1.0, today)).delay < today.delay:
+                if (lower := solve(now, greens, 1.0, today)).delay < today.delay:
                     full, today = trial, lower
                     break
         if today.delay > before.delay * (1 - 1e-4):
@@ -74,9 +92,13 @@ def _promising(junction: int, full: Equilibrium, today: Equilibrium, worth: NDAr
     links = np.tile(today.links[own], (len(options), 1))
     links["cycle"] = cycle
     links["share"] = (options @ signals.served_by[stages][:, own] + signals.overlap[own]) / cycle
+    if not today.model.wiring.linear:  # take it that a link loses the same part as it does now
+        green = (signals.serves @ today.greens + signals.overlap)[own]
+        links["share"] *= (today.links["share"] * today.links["cycle"])[own] / green.clip(1e-9)
+        links["share"] = links["share"].clip(1e-6, 1)
     time = link_times(links.ravel(), np.tile(today.flow[own], len(options)))[0]
     change = (time.reshape(links.shape) - today.time[own]) @ worth[own]
-    usage = (full.usage[own] * full.links["share"][own] / links["share"]).max(1, initial=0)
+    usage = (full.usage[own] * today.links["share"][own] / links["share"]).max(1, initial=0)
     # Drivers may make a move fit that is slightly too tight; try some of those, and some safe ones.
     order = np.argsort(change, kind="stable")
     order = order[change[order] < -1e-9]

@@ -6,92 +6,76 @@ an integer programme retimes the junctions that matter most, together. A move is
 the true equilibrium confirms it.
 """
 
-from dataclasses import dataclass
 from threading import Event
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reservecap._util.highs import Programme
-from reservecap._util.threads import each
 from reservecap.assignment.equilibrium import Equilibrium
-from reservecap.assignment.sensitivity import flow_by_mu, usage_gradient
 from reservecap.assignment.solvers import solve
+from reservecap.design.linearised import Linear
 from reservecap.design.repair import legal
 from reservecap.design.reserve import overflow, reserve
 from reservecap.network.signals import Signals
 
-BUSY = 0.93  # the flow of a link with less usage is taken as fixed
 GAIN = 1e-7  # the least part of μ that is worth a move
 JOINT_STAGES = 16  # the size of the integer programme
 CYCLE_REACH = 8  # seconds by which one move may change a cycle
 
 
-@dataclass(frozen=True)
-class Linear:
-    """Link a is full at μ·(1 − excess[a] − slopes[a]·change), for a small change of plan."""
+class Judge:
+    """What a plan carries in the paper's problem, where only capacity limits it."""
 
-    state: Equilibrium
-    excess: NDArray
-    slopes: NDArray
+    SHARPNESS: tuple[float, ...] = (300, 1000, 1000, 3000)  # of the soft maximum, sweep by sweep
 
-    @classmethod
-    def at(cls, state: Equilibrium) -> "Linear":
-        signals, links = state.model.signals, state.links
-        rows = np.flatnonzero(state.usage > 0.5 * state.usage.max())
-        usage, green = state.usage[rows, None], (links["share"] * links["cycle"])[rows, None]
-        own = signals.link_junction[rows, None] == signals.junction
-        by_log_green = signals.serves[rows].toarray() / green.clip(1e-9)
-        slopes = usage * (own / links["cycle"][rows, None].clip(1e-9) - by_log_green)
+    def carried(self, near: Equilibrium, greens: NDArray) -> Equilibrium | None:
+        return reserve(near.model, greens)
 
-        def exact(row: int) -> None:
-            weights = np.zeros(len(links))
-            weights[rows[row]] = 1.0
-            slopes[row] = usage_gradient(state, weights, 1e-3).plan
-
-        busy = np.flatnonzero(usage > BUSY * min(1, usage.max())).tolist()
-        each(exact, busy, state.model.heavy)
-        # Linearise flow·cycle ≤ saturation flow·green, which is exact while flows are fixed.
-        slopes += (usage - 1) * by_log_green
-        by_log_mu = (state.usage * state.mu * flow_by_mu(state, 1e-4) / state.flow.clip(1e-9))[rows]
-        by_log_mu = by_log_mu.clip(0.02)
-        return cls(state, (usage[:, 0] - 1) / by_log_mu, slopes / by_log_mu[:, None])
+    def linear(self, state: Equilibrium) -> Linear:
+        return Linear.at(state)
 
 
-def whole_seconds(ideal: Equilibrium, stop: Event, enough: float = np.inf) -> Equilibrium:
-    """The best whole-second plan found near a continuous one, at its reserve capacity.
+def whole_seconds(
+    ideal: Equilibrium,
+    stop: Event,
+    enough: float = np.inf,
+    judge: Judge | None = None,
+    start: Equilibrium | None = None,
+) -> Equilibrium:
+    """The best whole-second plan found near a continuous one, at the μ that it carries.
 
-    The search ends early once a plan carries the multiplier `enough`.
+    The search begins at `start`, or else at plain rounding, and ends once it carries `enough`.
     """
-    model, signals = ideal.model, ideal.model.signals.in_whole_seconds()
+    judge, signals = judge or Judge(), ideal.model.signals.in_whole_seconds()
     plain = legal(signals, ideal.greens, whole=True)
-    best = reserve(model, plain)
-    linear = Linear.at(ideal)
+    best = start or reserve(ideal.model, plain)
+    linear = judge.linear(ideal)
 
     def offer(greens: NDArray) -> bool:
         nonlocal best, linear
         if np.array_equal(greens, best.greens):
             return False
-        trial = solve(model, greens, best.mu * (1 + GAIN), best)
-        if overflow(trial).max() > 0 or (trial := reserve(model, greens)).mu <= best.mu:
+        if overflow(solve(best.model, greens, best.mu * (1 + GAIN), best)).max() > 0:
             return False
-        best, linear = trial, Linear.at(trial)
+        if (trial := judge.carried(ideal, greens)) is None or trial.mu <= best.mu:
+            return False
+        best, linear = trial, judge.linear(trial)
         return True
 
     def going() -> bool:
         return best.mu < enough and not stop.is_set()
 
     for _ in range(12):
-        start = best.greens
-        if not going() or not any(map(offer, _take_turns(linear, signals, start))):
+        if not going() or not any(map(offer, take_turns(linear, signals, best.greens, judge))):
             if linear.state is best:
                 break
-            linear = Linear.at(best)
+            linear = judge.linear(best)
     for reach in (12, 3, 1):
         for _ in range(6):
-            if not going() or not offer(_retime_together(linear, signals, reach)):
+            if not going() or not offer(retime_together(linear, signals, reach)):
                 break
-    return _untangle(best, plain, min(enough, best.mu * (1 - GAIN)), signals)
+    return adopt(best, plain, min(enough, best.mu * (1 - GAIN)), judge)
 
 
 def nearby_greens(signals: Signals, junction: int, greens: NDArray) -> NDArray:
@@ -112,12 +96,12 @@ def nearby_greens(signals: Signals, junction: int, greens: NDArray) -> NDArray:
     return moves[legal & (moves.sum(1) > low - 1e-6) & (moves.sum(1) < high + 1e-6)]
 
 
-def _take_turns(linear: Linear, signals: Signals, start: NDArray) -> list[NDArray]:
+def take_turns(linear: Linear, signals: Signals, start: NDArray, judge: Judge) -> list[NDArray]:
     """Plans to try, boldest first, from each junction in turn lowering a soft maximum of excess."""
     greens, path = start.copy(), []
     excess = linear.excess + linear.slopes @ (greens - linear.state.greens)
     moves = [nearby_greens(signals, j, start) for j in range(len(signals.junctions))]
-    for sharpness in (300, 1000, 1000, 3000):
+    for sharpness in judge.SHARPNESS:
         for j, options in enumerate(moves):
             stages = slice(*signals.first[j : j + 2])
             slopes, changes = linear.slopes[:, stages], options - greens[stages]
@@ -135,7 +119,7 @@ def _take_turns(linear: Linear, signals: Signals, start: NDArray) -> list[NDArra
     return [path[(len(path) - 1) >> halvings] for halvings in range(len(path).bit_length())]
 
 
-def _retime_together(linear: Linear, signals: Signals, reach: int) -> NDArray:
+def retime_together(linear: Linear, signals: Signals, reach: int) -> NDArray:
     """The integer programme's best plan, within `reach` seconds of each green."""
     greens = linear.state.greens
     weight = np.exp(1000 * (linear.excess - linear.excess.max())).clip(
@@ -166,20 +150,24 @@ def _retime_together(linear: Linear, signals: Signals, reach: int) -> NDArray:
     programme.add(member, 0, *(((end - cycles) * ~held).round() for end in (low, high)))
     programme.add(np.r_[excess * 0 + 1, none][:, None], 1, -1000, 50)
     better = greens.copy()
-    if (found := programme.solve()) and found[0][-1] > 1000 * GAIN:
+    if (found := programme.solve()) and found[0][-1] > 1000 * (GAIN - max(linear.excess.max(), 0)):
         better[free] += found[0][: free.sum()].round()
     return better
 
 
-def _untangle(best: Equilibrium, plain: NDArray, mu: float, signals: Signals) -> Equilibrium:
-    """Give junctions back their low-delay greens `plain` wherever `mu` is still carried."""
-    model, greens = best.model, best.greens
-    full, today = solve(model, greens, mu, best), solve(model, greens, 1.0, best)
-    for j in np.flatnonzero(signals.total(abs(greens - plain))):
-        trial = np.where(signals.junction == j, plain, greens)
+def adopt(best: Equilibrium, other: NDArray, mu: float, judge: Judge | None = None) -> Equilibrium:
+    """Give junctions the greens `other`, where that lowers delay and carries `mu`."""
+    model, greens, signals = best.model, best.greens, best.model.signals
+    now = model.at_todays_demand
+    full, today = solve(model, greens, mu, best), solve(now, greens, 1.0, best)
+    changed = np.flatnonzero(signals.total(abs(greens - other)))
+    shared = np.flatnonzero(np.bincount(signals.group) > 1)
+    groups = [signals.group[signals.junction] == group for group in shared]
+    for own in [signals.junction == j for j in changed] + groups:
+        trial = np.where(own, other, greens)
         if signals.faults(trial) or overflow(solve(model, trial, mu, full)).max() > 0:
             continue
-        if (lower := solve(model, trial, 1.0, today)).delay < today.delay:
+        if (lower := solve(now, trial, 1.0, today)).delay < today.delay:
             greens, today = trial, lower
-    tidy = best if greens is best.greens else reserve(model, greens)
-    return tidy if tidy.mu >= mu * (1 - 1e-9) else best
+    tidy = best if greens is best.greens else (judge or Judge()).carried(best, greens)
+    return tidy if tidy and tidy.mu >= mu * (1 - 1e-9) else best

@@ -1,35 +1,49 @@
 """Why a reserve capacity is what it is: what binds, and what relief would be worth.
 
-If links have the prices p at an optimum, a small change of any parameter θ changes the best μ by
+If the limits' rows have the prices p at an optimum, a small change of any parameter θ changes the best μ by
 
-    dμ/dθ = −∂(p·usage)/∂θ ÷ ∂(p·usage)/∂μ.
+    dμ/dθ = −∂(p·excess)/∂θ ÷ ∂(p·excess)/∂μ.
 
 For a plan that is not an optimum, the whole price is on the link that fills first.
 """
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from reservecap.assignment.equilibrium import Equilibrium
-from reservecap.assignment.sensitivity import usage_gradient
+from reservecap.assignment.sensitivity import EXACT
+from reservecap.design.limits import Priced, Saturation
+from reservecap.design.options.expansion import Budget
+from reservecap.design.variables import Point, Slopes
 
 FULL = 1 - 1e-4
-Priced = list[tuple[Equilibrium, NDArray]]
+WANTED = ("green", "cycle", "saturation_flow", "toll", "demand")
+
+
+def gains(state: Equilibrium, priced: Priced) -> tuple[Priced, Slopes]:
+    """The prices in μ, and the μ gained from one unit more of each thing in `WANTED`."""
+    if not any(prices.any() for _, _, prices in priced) and state.model.even:
+        priced = [(Saturation(), state, 1.0 * (np.arange(len(state.flow)) == state.usage.argmax()))]
+    top, slopes = priced[0][1], Slopes(WANTED[: 4 if state.model.even else 5])
+    for limit, at, prices in priced:
+        if not isinstance(limit, Budget):  # saturation flow is priced as a gift
+            limit.add_slopes(slopes, Point.of(top), at, prices, EXACT)
+    # At an optimum with one multiplier the divisor is 1; with several, only that is known.
+    scale = top.mu / (slopes.pop("log_mu") if state.model.even else 1.0)
+    for name in slopes:
+        slopes[name] = -scale * slopes[name]
+    return [(limit, at, scale * prices) for limit, at, prices in priced], slopes
 
 
 def worth(state: Equilibrium, priced: Priced, ids: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The binding links, dearest first, and every junction, each with its worth in μ."""
     signals, at = state.model.signals, state.model.signals.link_junction
-    if not (optimum := any(prices.any() for _, prices in priced)):
-        priced = [(state, 1.0 * (np.arange(len(at)) == state.usage.argmax()))]
-    top, prices = priced[0][0], sum(prices for _, prices in priced)
-    slopes = [usage_gradient(*level) for level in priced]
-    scale = -top.mu / sum(s.mu * level.mu for s, (level, _) in zip(slopes, priced, strict=True))
-    green, cycle, saturation_flow = (
-        scale * np.sum([getattr(s, name) for s in slopes], axis=0)
-        for name in ("green", "cycle", "saturation_flow")
-    )
+    optimum = any(prices.any() for _, _, prices in priced)
+    if not priced:
+        priced = [(Saturation(), state, 1.0 * (np.arange(len(at)) == state.usage.argmax()))]
+    in_mu, gained = gains(state, priced)
+    top, (green, cycle, saturation_flow) = in_mu[0][1], (gained[name] for name in WANTED[:3])
+    prices = np.sum([p for limit, _, p in in_mu if isinstance(limit, Saturation)], axis=0) / top.mu
 
     binding = (prices > 1e-3 * np.max(prices)) | (state.usage > FULL)
     links = pd.DataFrame(

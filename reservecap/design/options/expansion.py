@@ -1,0 +1,113 @@
+"""Added saturation flow within a budget, after Wang and others.
+
+In whole lanes it is the problem of Miandoabchi and Farahani. The search first takes lanes as
+divisible, and then branches on them.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservecap.assignment.equilibrium import Equilibrium
+from reservecap.design.limits import Limit
+from reservecap.design.variables import Block, Box, Point, Slopes
+
+UNIT = 0.1  # of a link's saturation flow
+WHOLE = 1e-4  # lanes; nearer than this to a whole number is whole
+
+
+@dataclass(frozen=True)
+class Expansion(Block):
+    """The arrays are for the rows `links`, and in veh/h."""
+
+    links: NDArray
+    today: NDArray  # saturation flow
+    cost: NDArray  # of each veh/h
+    lane: NDArray  # NaN where any amount may be added
+    least: NDArray
+    most: NDArray
+    budget: float
+
+    NEEDS = ("saturation_flow",)
+
+    def added(self, point: Point) -> NDArray:
+        added = point.model.links["saturation_flow"][self.links] - self.today
+        lanes = np.round(added / self.lane) * self.lane
+        return np.where(abs(added - lanes) < 1e-7, lanes, added).clip(0)
+
+    def between(self, least: NDArray, most: NDArray) -> "Expansion":
+        """The block within narrower bounds, less what the budget then cannot buy."""
+        most = np.minimum(most, least + max(self.budget - self.cost @ least, 0) / self.cost)
+        lanes = np.floor(most / self.lane + 1e-9) * self.lane
+        return replace(self, least=least, most=np.where(np.isnan(lanes), most, lanes))
+
+    def box(self, point: Point, state: Equilibrium, slopes: Slopes) -> Box:
+        unit = UNIT * self.today
+        return self.added(point) / unit, self.least / unit, self.most / unit
+
+    def apply(self, at: NDArray, point: Point) -> Point:
+        return self._adding((at * UNIT * self.today).clip(self.least, self.most), point)
+
+    def chain_rule(self, at: NDArray, point: Point, slopes: Slopes) -> NDArray:
+        return UNIT * self.today * slopes["saturation_flow"][self.links]
+
+    def legal(self, point: Point) -> Point:
+        free = (self.added(point) - self.least).clip(0)
+        left = max(self.budget - self.cost @ self.least, 0) * (1 - 1e-12)
+        return self._adding(self.least + free * min(1, left / max(self.cost @ free, 1e-300)), point)
+
+    def branches(self, point: Point) -> list[Block]:
+        lanes = self.added(point) / self.lane
+        part = np.nan_to_num(lanes % 1)
+        part[(part < WHOLE) | (part > 1 - WHOLE)] = 0
+        if not part.any():
+            return []
+        one, below = np.arange(len(part)) == part.argmax(), np.floor(lanes) * self.lane
+        more = self.between(np.where(one, below + self.lane, self.least), self.most)
+        return [more, self.between(self.least, np.where(one, below, self.most))]
+
+    def rounded(self, point: Point) -> Block:
+        """Round all lanes down, then up again, the nearest first, while the budget lasts."""
+        if (any_amount := np.isnan(self.lane)).all():
+            return self
+        lanes = np.nan_to_num(self.added(self.legal(point)) / self.lane) + WHOLE
+        lane = np.nan_to_num(self.lane)
+        added = np.floor(lanes) * lane
+        added = added if self.cost @ added <= self.budget * (1 + 1e-12) else self.least.copy()
+        for a in np.argsort(-(lanes % 1), kind="stable"):
+            fits = self.cost @ added + self.cost[a] * lane[a] <= self.budget * (1 + 1e-12)
+            if lanes[a] % 1 > 2 * WHOLE and fits and added[a] + lane[a] <= self.most[a] + 1e-9:
+                added[a] += lane[a]
+        return self.between(added, np.where(any_amount, self.most, added))
+
+    def _adding(self, added: NDArray, point: Point) -> Point:
+        flows = point.model.links["saturation_flow"].copy()
+        flows[self.links] = self.today + added
+        return point._replace(model=point.model.with_column("saturation_flow", flows))
+
+
+@dataclass(frozen=True)
+class Budget(Limit):
+    """Σ cost·added is at most the budget. `Expansion.legal` makes that exact."""
+
+    expansion: Expansion
+
+    KEPT = True
+
+    @property
+    def unit(self) -> float:
+        """The budget, or the cost of doubling a link if that is more: a row must not be steep."""
+        block = self.expansion
+        return max(block.budget, float(np.median(block.cost * block.today)))
+
+    def excess(self, point: Point, state: Equilibrium) -> NDArray:
+        block = self.expansion
+        return np.array([(block.cost @ block.added(point) - block.budget) / self.unit])
+
+    def add_slopes(
+        self, slopes: Slopes, point: Point, state: Equilibrium, weights: NDArray, accuracy: float
+    ) -> None:
+        by_flow = np.zeros(len(state.flow))
+        by_flow[self.expansion.links] = weights[0] * self.expansion.cost / self.unit
+        slopes["saturation_flow"] += by_flow

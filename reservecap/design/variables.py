@@ -1,0 +1,175 @@
+"""The upper level's variables, in named blocks. The paper has two: μ and the greens.
+
+A block scales its variables so that a step of 1 moves a busy link's saturation by about a tenth,
+and a box holds exactly its legal values. `options/` has more blocks.
+"""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservecap.assignment.equilibrium import Equilibrium
+from reservecap.assignment.model import Model
+from reservecap.assignment.sensitivity import Gradient
+from reservecap.assignment.solvers import solve
+from reservecap.design.reserve import reserve
+from reservecap.network.signals import Signals
+
+Box = tuple[NDArray, NDArray, NDArray]  # values, and their lower and upper bounds
+
+
+class Point(NamedTuple):
+    """All that the upper level decides. The model holds added capacity, tolls and who grows."""
+
+    model: Model
+    greens: NDArray
+    mu: float
+    expected: NDArray | None = None  # each pair's time, as those who choose a destination see it
+
+    @classmethod
+    def of(cls, state: Equilibrium) -> "Point":
+        return cls(state.model, state.greens, state.mu)
+
+
+class Slopes(defaultdict[str, Any]):
+    """The derivatives of one quantity by what blocks change: fields of `Gradient`, and others."""
+
+    def __init__(self, wanted: Collection[str]) -> None:
+        super().__init__(float)
+        self.wanted = wanted
+
+    def add(self, state: Equilibrium, gradient: Gradient, level: float, weight: float = 1) -> None:
+        """Add a term whose state has `level` times the point's demand; 0 stands for today's."""
+        for name in self.wanted:
+            if name in Gradient._fields:
+                self[name] = self[name] + weight * getattr(gradient, name)
+        if level:
+            self["log_mu"] += weight * gradient.mu * state.mu
+            if "demand" in self.wanted:
+                self["demand"] += weight * level * state.pair_mean(gradient.trip)
+
+
+class Block(ABC):
+    """Some variables of the upper level."""
+
+    NEEDS: ClassVar[tuple[str, ...]] = ()  # of `Slopes`
+
+    @abstractmethod
+    def box(self, point: Point, state: Equilibrium, slopes: Slopes) -> Box:
+        """The variables at a point, which has that equilibrium and those slopes."""
+
+    @abstractmethod
+    def apply(self, at: NDArray, point: Point) -> Point:
+        """The point with these variables."""
+
+    @abstractmethod
+    def chain_rule(self, at: NDArray, point: Point, slopes: Slopes) -> NDArray:
+        """The derivatives by the variables."""
+
+    def legal(self, point: Point) -> Point:
+        """The point, less any slight excess that a search has left in these variables."""
+        return point
+
+    def branches(self, point: Point) -> list["Block"]:
+        """Narrower blocks, likeliest first, if the point leaves a whole number fractional."""
+        return []
+
+    def rounded(self, point: Point) -> "Block":
+        """The block with its whole numbers fixed near the point's."""
+        return self
+
+
+class Demand(Block):
+    """The block that decides how much traffic there is."""
+
+    @abstractmethod
+    def path(self, point: Point, near: Equilibrium) -> Callable[[float], Equilibrium]:
+        """The equilibria at parts of the point's growth, from 0 to a little over 1."""
+
+    def less(self, state: Equilibrium) -> Equilibrium:
+        """The equilibrium a little way back along that path."""
+        return self.path(Point.of(state), state)(0.999)
+
+    def even(self, state: Equilibrium) -> Point:
+        """The point that is nearest to a state in which all pairs grow alike."""
+        return Point.of(state)
+
+    def roughly(self) -> "Demand":
+        """A block with nearly the same path that is quicker to follow."""
+        return self
+
+
+@dataclass(frozen=True)
+class Multiplier(Demand):
+    """Equation 1's μ, the same for every pair. The variable is its logarithm."""
+
+    reach: float = 1.2  # of log μ in one round, so that no line search asks for absurd demand
+
+    SCALE: ClassVar[float] = 10.0
+
+    def box(self, point: Point, state: Equilibrium, slopes: Slopes) -> Box:
+        at = np.array([self.SCALE * np.log(point.mu)])
+        return at, at - self.reach * self.SCALE, at + self.reach * self.SCALE
+
+    def apply(self, at: NDArray, point: Point) -> Point:
+        return point._replace(mu=float(np.exp(at[0] / self.SCALE)))
+
+    def chain_rule(self, at: NDArray, point: Point, slopes: Slopes) -> NDArray:
+        return np.array([slopes["log_mu"] / self.SCALE])
+
+    def path(self, point: Point, near: Equilibrium) -> Callable[[float], Equilibrium]:
+        top = reserve(point.model, point.greens)
+        return lambda part: top if part >= 1 else solve(top.model, top.greens, part * top.mu, top)
+
+    def less(self, state: Equilibrium) -> Equilibrium:
+        return solve(state.model, state.greens, 0.999 * state.mu, state)
+
+
+@dataclass(frozen=True)
+class Greens(Block):
+    """Equation 2's plans: each cycle's log, then for each stage log(1 + weight).
+
+    The weights share out what the minimum greens leave of the cycle.
+    """
+
+    signals: Signals
+
+    NEEDS = ("plan",)
+    SCALE: ClassVar[float] = 4.0
+
+    def box(self, point: Point, state: Equilibrium, slopes: Slopes) -> Box:
+        signals, by_green = self.signals, slopes["plan"] + np.zeros(len(point.greens))
+        cycles = np.zeros(signals.group.max() + 1)
+        cycles[signals.group] = signals.cycles(point.greens)
+        # A junction with no time to spare has no weights; aim them at its most needy stage.
+        needy = by_green == np.minimum.reduceat(by_green, signals.first[:-1])[signals.junction]
+        spare = (point.greens - signals.min_green).clip(0) + 1e-7 * needy
+        weights = self.SCALE * spare / signals.total(spare)[signals.junction]
+        low, high = signals.cycle_range()
+        return (
+            np.r_[np.log(cycles), np.log1p(weights)],
+            np.r_[np.log(low), 0 * weights],
+            np.r_[np.log(high), 0 * weights + 6],
+        )
+
+    def _unpack(self, at: NDArray) -> tuple[NDArray, NDArray]:
+        stages = len(self.signals.junction)
+        return np.expm1(at[-stages:]), np.exp(at[:-stages])
+
+    def apply(self, at: NDArray, point: Point) -> Point:
+        return point._replace(greens=self.signals.split(*self._unpack(at)))
+
+    def chain_rule(self, at: NDArray, point: Point, slopes: Slopes) -> NDArray:
+        signals, by_green, (weights, cycles) = self.signals, slopes["plan"], self._unpack(at)
+        weights += 1e-12
+        total = signals.total(weights)
+        by_cycle = signals.total(by_green * weights) / total
+        spare = (cycles[signals.group] - signals.shortest_cycles) / total
+        by_weight = (by_green - by_cycle[signals.junction]) * spare[signals.junction]
+        by_cycle = np.bincount(signals.group, by_cycle) * cycles
+        return np.concatenate([by_cycle, by_weight * (weights + 1)])
