@@ -12,10 +12,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reservecap.assignment.equilibrium import Equilibrium
+from reservecap.assignment.model import Model
 from reservecap.design import comparison, shadow_prices
 from reservecap.design.least_delay import base_delay
 from reservecap.design.limits import Priced
 from reservecap.network import Network
+from reservecap.network.digits import Digits
 
 CLOSED = 1e-5  # the gap, as a part of μ, within which a plan is called optimal
 WIDE = 0.02  # a `mu_range` wider than this part of μ is stated in the summary
@@ -41,6 +43,7 @@ class Answer:
     interrupted: bool = False
     _history: pd.DataFrame = field(default_factory=pd.DataFrame)
     _priced: Priced = field(default_factory=list)
+    strongest: Equilibrium | None = None  # the plan of most capacity, if delay asked for another
     offsets: NDArray | None = None  # of each junction, if the plan has them
     extras: Mapping[str, Any] = field(default_factory=dict)
 
@@ -90,6 +93,11 @@ class Answer:
     def mu_range(self) -> tuple[float, float] | None:
         """The plan's least and greatest μ over other route sets, where routes are generated."""
         return self.extras.get("mu_range")
+
+    @property
+    def digits(self) -> Digits:
+        """How to write μ, to the digits that it deserves."""
+        return Digits.of(self.network, self.mu_range)
 
     @property
     def gap(self) -> float | None:
@@ -164,7 +172,7 @@ class Answer:
     @cached_property
     def _baselines(self) -> pd.DataFrame:
         whole = self.method in SEARCHES and not (self.equilibrium.greens % 1).any()
-        return comparison.baselines(self._at_capacity(), whole)
+        return comparison.baselines(self._at_capacity(), whole, Model.build(self.network))
 
     def _at_capacity(self) -> Equilibrium:
         if self.method in ("newton", "pfe"):
@@ -174,7 +182,7 @@ class Answer:
     @property
     def summary(self) -> str:
         """The answer in a sentence or two."""
-        state = self.equilibrium
+        state, digits = self.equilibrium, self.digits
         if self.method in ("newton", "pfe"):
             if not self.converged:
                 return f"Not converged at μ = {self.mu:g}: these flows are not an equilibrium."
@@ -183,19 +191,18 @@ class Answer:
                 fullest = self.links.iloc[state.usage.round(6).argmax()]
                 words += f" and the fullest link, {fullest.link}, is at {fullest.saturation:.0%}"
             return words + "."
-        change = f"{abs(self.mu - 1):.1%} {'more' if self.mu >= 1 else 'less'}"
+        change = f"{digits.percent(abs(self.mu - 1))} {'more' if self.mu >= 1 else 'less'}"
         plan = "With this plan the" if len(state.greens) else "The"
-        words = f"{plan} network carries μ = {self.mu:.4f}: {change} than today's demand."
+        words = f"{plan} network carries μ = {digits.mu(self.mu)}: {change} than today's demand."
         if self.optimal:
             words += " This is optimal."
         elif self.upper_bound is not None and math.isfinite(self.upper_bound):
-            words += (
-                f" No legal plan carries more than {math.ceil(self.upper_bound * 1e4) / 1e4:.4f}."
-            )
+            words += f" No legal plan carries more than {digits.bound(self.upper_bound)}."
         low, high = self.mu_range or (self.mu, self.mu)
         if high > low * (1 + WIDE):
             words += (
-                f" But μ depends on the routes generated: on others it runs from {low:.2f} to "
-                f"{high:.2f}. For one answer, use deterministic route choice or give the routes."
+                f" But μ depends on the routes generated: on others it runs from {digits.mu(low)} "
+                f"to {digits.mu(high)}. For one answer, use deterministic route choice or give the "
+                "routes."
             )
         return words

@@ -13,6 +13,7 @@ import pandas as pd
 from reservecap._util.version import __version__
 from reservecap.answer import SEARCHES, Answer
 from reservecap.formats.output import csv_text, write_files
+from reservecap.network.labels import Labels
 
 FORMAT = 1  # of result.json
 OF_SEARCHES = ("upper_bound", "bound_over", "gap", "optimal", "continuous_mu", "interrupted")
@@ -75,13 +76,14 @@ class Result(Answer):
         write_files(Path(folder), files, self.network.inputs)
 
     def __repr__(self) -> str:
-        return f"<Result of {self.method} on {self.network.name}. {self.summary}>"
+        return f"<Result of {self.method} on {self.network.name}. {Labels(self.network).within(self.summary)}>"
 
     def _repr_html_(self) -> str:
         # The class keeps Jupyter from reading an id such as $x$ as mathematics.
-        parts = [f"<p><b>{escape(self.summary)}</b></p>"]
-        parts += [f"<p>{escape(note)}</p>" for note in self.notes]
-        if len(plan := self.plan):
+        labels = Labels(self.network)
+        parts = [f"<p><b>{escape(labels.within(self.summary))}</b></p>"]
+        parts += [f"<p>{escape(labels.within(note))}</p>" for note in self.notes]
+        if len(plan := labels.table(self.plan)):
             order = "stage " + (plan.groupby("junction").cumcount() + 1).astype(str)
             greens = plan.assign(order=order).groupby(["junction", "order"], sort=False)["green"]
             table = greens.first().unstack(sort=False).rename_axis(columns="green (s)")

@@ -1,5 +1,6 @@
 """The questions that the package answers, each from a network to a result."""
 
-from reservecap.api.solve import assign, capacity, optimize, tradeoff
+from reservecap.api.evaluate import assign, capacity
+from reservecap.api.optimise import optimize, tradeoff
 
 __all__ = ["assign", "capacity", "optimize", "tradeoff"]

@@ -58,7 +58,7 @@ def best_design(
             state = reserve(plain.model.on(climb.routes), greens)
             found.append(_closed(problem, carried(problem, problem.demand.even(state), state)))
     best = _best(*found)
-    return best and Optimum(best, ideal or best, climb.priced)
+    return None if best is None else Optimum(best, ideal or best, climb.priced)
 
 
 def _best(*states: Equilibrium | None) -> Equilibrium | None:

@@ -1,4 +1,4 @@
-"""From a search's point, which may be slightly over its limits, to an answer that is within them."""
+"""From a search's point, which may be slightly over its limits, to an answer within them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

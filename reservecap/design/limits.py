@@ -1,13 +1,13 @@
 """The upper level's constraints, and the problem that they make with its variables."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import ClassVar
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reservecap._util.errors import InputError
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.model import Model
 from reservecap.assignment.sensitivity import delay_gradient, usage_gradient
@@ -51,23 +51,35 @@ class Saturation(Limit):
         slopes.add(state, usage_gradient(state, weights, accuracy), self.level)
 
 
+class Today:
+    """Today's plan and demand, as a yardstick. Plans are compared on one route set."""
+
+    def __init__(self, model: Model) -> None:
+        if model.signals.today is None:
+            raise InputError(
+                "The limit is measured against today's plan, and the network has none. Add a "
+                "plan with the columns junction, stage and green."
+            )
+        self._last = solve(model, model.signals.today, 1.0)
+
+    def beside(self, state: Equilibrium) -> Equilibrium:
+        """Today's equilibrium on the route set of `state`."""
+        last = self._last
+        if last.model.routes is not state.model.routes:
+            last = self._last = solve(last.model.on(state.model.routes), last.greens, 1.0, last)
+        return last
+
+
 @dataclass(frozen=True)
 class TodaysDelay(Limit):
-    """At today's demand there is no more delay than under today's plan, on the same routes."""
+    """At today's demand there is no more delay than under today's plan."""
 
-    model: Model  # as it is today
+    today: Today
     level: float = 0.0
-    _known: WeakKeyDictionary = field(default_factory=WeakKeyDictionary)
-
-    def most(self, state: Equilibrium) -> float:
-        routes, greens = state.model.routes, self.model.signals.today
-        assert greens is not None
-        if routes not in self._known:
-            self._known[routes] = solve(replace(self.model, routes=routes), greens, 1.0).delay
-        return self._known[routes] * (1 + 1e-7) + 1e-12  # today's own plan must pass
 
     def excess(self, point: Point, state: Equilibrium) -> NDArray:
-        return np.array([np.log((state.delay + 1e-12) / self.most(state))])
+        most = self.today.beside(state).delay * (1 + 1e-7) + 2e-12  # today's own plan must pass
+        return np.array([np.log((state.delay + 1e-12) / most)])
 
     def add_slopes(
         self, slopes: Slopes, point: Point, state: Equilibrium, weights: NDArray, accuracy: float

@@ -1,6 +1,6 @@
 """Why a reserve capacity is what it is: what binds, and what relief would be worth.
 
-If the limits' rows have the prices p at an optimum, a small change of any parameter θ changes the best μ by
+If the limits have the prices p at an optimum, a small change of a parameter θ changes μ by
 
     dμ/dθ = −∂(p·excess)/∂θ ÷ ∂(p·excess)/∂μ.
 
@@ -20,18 +20,18 @@ FULL = 1 - 1e-4
 WANTED = ("green", "cycle", "saturation_flow", "toll", "demand")
 
 
-def gains(state: Equilibrium, priced: Priced) -> tuple[Priced, Slopes]:
+def gains(priced: Priced) -> tuple[Priced, Slopes]:
     """The prices in μ, and the μ gained from one unit more of each thing in `WANTED`."""
-    if not any(prices.any() for _, _, prices in priced) and state.model.even:
-        priced = [(Saturation(), state, 1.0 * (np.arange(len(state.flow)) == state.usage.argmax()))]
-    top, slopes = priced[0][1], Slopes(WANTED[: 4 if state.model.even else 5])
+    top, even = priced[0][1], priced[0][1].model.even
+    slopes = Slopes(WANTED[:-1] if even else WANTED)
     for limit, at, prices in priced:
         if not isinstance(limit, Budget):  # saturation flow is priced as a gift
             limit.add_slopes(slopes, Point.of(top), at, prices, EXACT)
     # At an optimum with one multiplier the divisor is 1; with several, only that is known.
-    scale = top.mu / (slopes.pop("log_mu") if state.model.even else 1.0)
+    scale = top.mu / (slopes["log_mu"] or 1.0) if even else top.mu
     for name in slopes:
         slopes[name] = -scale * slopes[name]
+    slopes["log_mu"] += top.mu
     return [(limit, at, scale * prices) for limit, at, prices in priced], slopes
 
 
@@ -39,9 +39,9 @@ def worth(state: Equilibrium, priced: Priced, ids: pd.Series) -> tuple[pd.DataFr
     """The binding links, dearest first, and every junction, each with its worth in μ."""
     signals, at = state.model.signals, state.model.signals.link_junction
     optimum = any(prices.any() for _, _, prices in priced)
-    if not priced:
+    if not priced or (not optimum and state.model.even):
         priced = [(Saturation(), state, 1.0 * (np.arange(len(at)) == state.usage.argmax()))]
-    in_mu, gained = gains(state, priced)
+    in_mu, gained = gains(priced)
     top, (green, cycle, saturation_flow) = in_mu[0][1], (gained[name] for name in WANTED[:3])
     prices = np.sum([p for limit, _, p in in_mu if isinstance(limit, Saturation)], axis=0) / top.mu
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.sensitivity import gradient
-from reservecap.design.limits import Limit
+from reservecap.design.limits import Limit, Today
 from reservecap.design.variables import Point, Slopes
 
 # Near capacity, times rise some five times as fast as saturation. Rows of like steepness let one
@@ -22,11 +22,11 @@ INSTANT = 1e-6  # s; a trip of no time at all counts as this
 
 @dataclass(frozen=True)
 class Equity(Limit):
+    today: Today
     ratio: float
-    base_time: NDArray  # of each pair
 
     def excess(self, point: Point, state: Equilibrium) -> NDArray:
-        most = (self.ratio * self.base_time).clip(2 * INSTANT)
+        most = (self.ratio * self.today.beside(state).mean_cost).clip(2 * INSTANT)
         return WEIGHT * np.log(state.mean_cost.clip(INSTANT) / most)
 
     def add_slopes(

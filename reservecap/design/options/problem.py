@@ -5,8 +5,7 @@ import pandas as pd
 
 from reservecap._util.errors import InputError
 from reservecap.assignment.model import Model
-from reservecap.assignment.solvers import solve, with_all_routes
-from reservecap.design.limits import Limit, Problem, TodaysDelay
+from reservecap.design.limits import Limit, Problem, Today, TodaysDelay
 from reservecap.design.options import Options
 from reservecap.design.options.destination import DestinationChoice, TimesAsExpected
 from reservecap.design.options.equity import Equity
@@ -21,11 +20,11 @@ def build(options: Options, model: Model, links: pd.DataFrame, delay_limit: bool
     """`model` is the network as it is today, and `links` is its table."""
     demand = _demand(options, model)
     blocks: list[Block] = []
-    limits: list[Limit] = [TodaysDelay(model)] if delay_limit else []
+    limits: list[Limit] = [TodaysDelay(Today(model))] if delay_limit else []
     if isinstance(demand, DestinationChoice):
         limits.append(TimesAsExpected(demand.pace))
     if options.equity is not None:
-        limits.append(equity(model, options.equity))
+        limits.append(Equity(Today(model), options.equity))
     if options.budget is not None:
         blocks.append(expansion := _expansion(model, links, options.budget))
         limits.append(Budget(expansion))
@@ -38,17 +37,6 @@ def build(options: Options, model: Model, links: pd.DataFrame, delay_limit: bool
             )
         blocks.append(Tolls(np.flatnonzero(tolled), options.max_toll))
     return Problem(demand, tuple(blocks), tuple(limits), retime=bool(model.signals.junctions))
-
-
-def equity(model: Model, ratio: float) -> Equity:
-    """The limit of `ratio` times each pair's time today."""
-    if model.signals.today is None:
-        raise InputError(
-            "Equity is measured against today's plan, and the network has none. Add a plan with "
-            "the columns junction, stage and green."
-        )
-    today = with_all_routes(solve(model, model.signals.today, 1.0)).checked()
-    return Equity(ratio, today.mean_cost)
 
 
 def _demand(options: Options, model: Model) -> Demand:
