@@ -35,7 +35,7 @@ MOVED = {
     "resources": ["_util.resources"],
     "routes": ["assignment.routes"],
     "schema": ["network.schema"],
-    "search": ["api.search"],
+    "search": ["api.methods", "api.search"],
     "sensitivity": ["assignment.sensitivity"],
     "settings": ["network.settings"],
     "shares": ["design.bound.share_limits"],

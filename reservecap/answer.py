@@ -1,6 +1,5 @@
 """An answer as tables and sentences: what plots and reports are made from."""
 
-import math
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -107,7 +106,11 @@ class Answer:
     @property
     def optimal(self) -> bool:
         """Whether the bound proves that no plan is better."""
-        return self.gap is not None and self.gap <= CLOSED
+        return self._proof.get("closed", False) or (self.gap is not None and self.gap <= CLOSED)
+
+    @property
+    def _proof(self) -> Mapping[str, Any]:
+        return self.extras.get("proof", {})
 
     @property
     def plan(self) -> pd.DataFrame:
@@ -194,10 +197,13 @@ class Answer:
         change = f"{digits.percent(abs(self.mu - 1))} {'more' if self.mu >= 1 else 'less'}"
         plan = "With this plan the" if len(state.greens) else "The"
         words = f"{plan} network carries μ = {digits.mu(self.mu)}: {change} than today's demand."
-        if self.optimal:
+        plans = "whole-second plan" if self._proof.get("whole_seconds") else "legal plan"
+        if self._proof.get("closed"):
+            words += f" This is optimal: no {plans} carries 0.01% more."
+        elif self.optimal:
             words += " This is optimal."
-        elif self.upper_bound is not None and math.isfinite(self.upper_bound):
-            words += f" No legal plan carries more than {digits.bound(self.upper_bound)}."
+        elif self.upper_bound is not None:
+            words += f" No {plans} carries more than {digits.bound(self.upper_bound)}."
         low, high = self.mu_range or (self.mu, self.mu)
         if high > low * (1 + WIDE):
             words += (

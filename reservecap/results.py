@@ -76,7 +76,8 @@ class Result(Answer):
         write_files(Path(folder), files, self.network.inputs)
 
     def __repr__(self) -> str:
-        return f"<Result of {self.method} on {self.network.name}. {Labels(self.network).within(self.summary)}>"
+        summary = Labels(self.network).within(self.summary)
+        return f"<Result of {self.method} on {self.network.name}. {summary}>"
 
     def _repr_html_(self) -> str:
         # The class keeps Jupyter from reading an id such as $x$ as mathematics.

@@ -1,5 +1,7 @@
 """The tables of multipliers, expansions and tolls: out of a result, and back into a model."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -13,7 +15,7 @@ from reservecap.network.columns import from_frame
 from reservecap.network.schema import column, shown
 from reservecap.network.table import Table
 
-Given = pd.DataFrame | Table | None
+Given: TypeAlias = pd.DataFrame | Table | None
 PAIR = ["origin", "destination"]
 
 
@@ -38,7 +40,7 @@ def changed(
     model: Model, network: Network, multipliers: Given, expansions: Given, tolls: Given
 ) -> tuple[Model, float]:
     """The model with the changes, and the μ that the multipliers come to. Rows may be left out."""
-    links = network.links[["link"]] if expansions is not None or tolls is not None else None
+    links = network.links[["link"]]
     if expansions is not None:
         flows = model.links["saturation_flow"]
         added = _values("expansions", expansions, links, "added", 0.0, np.isfinite(flows))

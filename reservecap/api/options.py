@@ -1,4 +1,4 @@
-"""Answers to the problems beyond the paper's: their tables, their shadow prices, their refusals."""
+"""Answers to the problems beyond the paper's: their tables, shadow prices and refusals."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -42,9 +42,10 @@ def no_solution(options: Options, plain: Result) -> InputError:
     """Why no answer is within the limits. `plain` is the best plan without the options."""
     if options.growth != "uniform" and plain.mu < 1:
         helps = "a larger budget" if options.budget is not None else "a budget for added capacity"
+        mu = Digits.of(plain.network).mu(plain.mu)
         return InputError(
-            f"Today's demand does not fit: retiming carries μ = {Digits.of(plain.network).mu(plain.mu)}, "
-            f"and no multiplier may fall below 1. Use the growth 'uniform', or give {helps}."
+            f"Today's demand does not fit: retiming carries μ = {mu}, and no multiplier may fall "
+            f"below 1. Use the growth 'uniform', or give {helps}."
         )
     if options.equity is not None:
         return InputError(

@@ -24,7 +24,10 @@ HARMONY = {
     "green_bandwidth": (float, "bw for greens, in seconds (1)"),
 }
 RULES = ("seed", "starts", "continuous", "common_cycle", "keep_cycles")
-GOALS = ("offsets", "keep_offsets", "delay_limit", "refine", "prove")
+GOALS: tuple[str, ...] = ("offsets", "keep_offsets", "delay_limit", "refine", "prove")
+GOALS += ("growth", "max_growth", "equity", "budget", "max_toll")
+GROWTHS = ("uniform", "origin", "pair", "destination")
+CHANGES = ("multipliers", "expansions", "tolls")
 
 
 def register(commands: Any) -> None:
@@ -43,6 +46,12 @@ def register(commands: Any) -> None:
     optimize.add_argument(
         "--prove", type=float, metavar="SECONDS", help="tighten the bound by branching, so long"
     )
+    add = optimize.add_argument_group("other design problems").add_argument
+    add("--growth", choices=GROWTHS, default="uniform", help="who gets a multiplier (uniform)")
+    add("--max-growth", type=float, default=3.0, metavar="X", help="the top multiplier (3)")
+    add("--equity", type=float, metavar="X", help="no pair takes over X times as long as today")
+    add("--budget", type=float, metavar="X", help="spend at most X on added saturation flow")
+    add("--max-toll", type=float, metavar="SECONDS", help="allow tolls up to this much time")
     add = optimize.add_argument_group("coordination, and SUMO scenarios").add_argument
     add("--offsets", action="store_true", help="choose common cycles and offsets on any network")
     add("--keep-offsets", action="store_true", help="leave offsets as they are")
@@ -62,6 +71,10 @@ def register(commands: Any) -> None:
         parser.add_argument("--continuous", action="store_true", help="greens in any fraction")
         parser.add_argument("--common-cycle", action="store_true", help="one cycle for all")
         parser.add_argument("--keep-cycles", action="store_true", help="keep today's cycles")
+    capacity.add_argument("--equity", type=float, metavar="X", help="also limit each pair's time")
+    for parser in (assign, capacity):
+        for name in CHANGES:
+            parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=f"a result's {name}")
     for parser in (assign, capacity, optimize):
         parser.add_argument("--out", type=Path, metavar="DIR", help="write the results here")
         parser.add_argument("--json", action="store_true", help="print one JSON object")

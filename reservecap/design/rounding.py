@@ -145,7 +145,7 @@ def retime_together(linear: Linear, signals: Signals, reach: int) -> NDArray:
     )
     member = chosen[:, None] == signals.junction[free]
     shorter = (signals.min_green - greens)[free].clip(-reach)
-    programme.add(np.r_[1000 * slopes, member], 0, shorter, reach, integer=True)
+    programme.add(np.r_[1000 * slopes[rows], member], 0, shorter, reach, integer=True)
     member = np.r_[np.zeros((len(excess), len(groups))), -np.eye(len(groups))[group]]
     programme.add(member, 0, *(((end - cycles) * ~held).round() for end in (low, high)))
     programme.add(np.r_[excess * 0 + 1, none][:, None], 1, -1000, 50)
