@@ -15,7 +15,9 @@ from reservecap.design.coordination.profiles import StopLines, settle
 from reservecap.network.signals import Signals
 from reservecap.supply.link_time import link_times, webster_uniform_delay
 
-DISPERSION = 0.35  # Robertson's α, at TRANSYT's usual value
+# Robertson's α. The head of a platoon takes the free-flow time and the mean vehicle 1 + α times
+# that, so that his β, the ratio of the two, is the usual 0.8.
+DISPERSION = 0.25
 STEPS = 30, 240  # in a cycle; between these, a step is a second
 SAME_CYCLE = 3  # decimals of a second to which cycles must agree
 # A road holds what its saturation flow passes in this many free-flow times:
@@ -79,8 +81,6 @@ class Platoons:
         fed = np.bincount(self.target, self.flow, count)
         road = np.bincount(self.target, self.flow * self.time, count) / fed.clip(1e-12)
         wave = np.where(fed > flow / 2, np.ceil(STORAGE * road / step), steps).astype(int)
-        # With Robertson's β = 1/(1 + α), the mean vehicle takes the link's own time.
-        lag = self.time / (1 + self.dispersion)
         return StopLines(
             junction=self.junction,
             steps=steps,
@@ -92,8 +92,8 @@ class Platoons:
             first=np.searchsorted(self.target, np.arange(count + 1)),
             source=self.source,
             part=self.flow / flow[self.source],
-            lag=lag,
-            spread=self.time - lag,
+            lag=self.time,
+            spread=self.dispersion * self.time,
         )
 
 
