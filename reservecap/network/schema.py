@@ -40,6 +40,19 @@ TABLES = {
         "max_expansion": Column(float, math.nan, extra=True),
         "lane_flow": Column(float, math.nan, low=SMALLEST, extra=True),
         "tollable": Column(bool, False, extra=True),
+        "street": Column(str, "", extra=True),
+        # What holds a link's traffic back besides its red: see supply/hindrance.py.
+        "opposing_flow": Column(float, math.nan, high=1e6, extra=True),
+        "opposing_gap": Column(float, 6.0, high=1e3, extra=True),
+        "opposing_saturation_flow": Column(float, 1800.0, low=SMALLEST, extra=True),
+        "opposed_part": Column(float, 1.0, high=1, extra=True),
+        "sneakers": Column(float, 0.0, high=1e3, extra=True),
+        "bay_storage": Column(float, math.nan, low=SMALLEST, high=1e6, extra=True),
+        "bay_feed": Column(float, 0.5, high=1, extra=True),
+        "blocked_by": Column(str, "", extra=True),
+        "blocked_part": Column(float, 1.0, high=1, extra=True),
+        "blocking_storage": Column(float, 0.0, high=1e6, extra=True),
+        "blocking_flow": Column(float, math.nan, low=SMALLEST, high=1e6, extra=True),
     },
     "demand": {"origin": ID, "destination": ID, "demand": NUMBER},
     "stages": {
@@ -48,6 +61,8 @@ TABLES = {
         "link": Column(str, ""),
         "share": Column(float, 1.0, low=SMALLEST, high=1),
         "overlap": Column(float, 0.0),
+        "start_up_loss": Column(float, 0.0, extra=True),
+        "opposed": Column(bool, True, extra=True),
     },
     "plan": {
         "junction": ID,
@@ -66,6 +81,17 @@ TABLES = {
     },
     "routes": {"origin": ID, "destination": ID, "links": ID},
 }
+# Tables of a result that can be passed back. They are no part of a network.
+CHANGES = {
+    "multipliers": {
+        "origin": ID,
+        "destination": ID,
+        "multiplier": Column(float, low=SMALLEST, high=1e6),
+    },
+    "expansions": {"link": ID, "added": NUMBER},
+    "tolls": {"link": ID, "toll": Column(float, high=1e6)},
+}
+SCHEMAS = TABLES | CHANGES
 # The columns that a table must have, though some of them may have empty cells.
 NEEDED = {
     "links": ["link", "from_node", "to_node", "free_flow_time", "saturation_flow"],
@@ -75,6 +101,7 @@ NEEDED = {
     "turns": ["from_link", "to_link"],
     "nodes": ["node"],
     "routes": ["origin", "destination", "links"],
+    **{name: list(columns) for name, columns in CHANGES.items()},
 }
 
 DASHES = {"", "-", "--", "---", "–", "—"}  # how people write "no number"
@@ -96,7 +123,7 @@ def column(name: str, table: pd.DataFrame, title: str) -> NDArray:
     """A column of the table `name`; its default in every row if it was not given."""
     if title in table:
         return table[title].to_numpy(copy=True)
-    return np.full(len(table), TABLES[name][title].default)
+    return np.full(len(table), SCHEMAS[name][title].default)
 
 
 def split_route(text: str) -> list[str]:
@@ -150,6 +177,13 @@ def to_id(value: object) -> str:
     if isinstance(value, float | np.floating) and abs(float(value)) < 1e15:
         return str(int(value)) if value == int(value) else str(value)
     raise _unusable(value, "an id. Store ids as text")
+
+
+def to_name(value: object) -> str:
+    """A cell as free text on one line. No name is wrong, since nothing is computed from it."""
+    if is_blank(value) or isinstance(value, BadCell):
+        return ""
+    return " ".join(CONTROL.sub(" ", str(value)).split())
 
 
 def to_route(value: object) -> str:

@@ -3,9 +3,9 @@
 A plan is a vector of greens, one for each stage, with each junction's stages side by side.
 A junction's cycle is the sum of its greens and intergreens. A link's green is
 
-    Σ share·green + Σ overlap    over the stages that serve it,
+    Σ share·(green − start-up loss) + Σ overlap    over the stages that serve it,
 
-and in the paper's model every share is 1 and every overlap 0.
+and in the paper's model every share is 1 and every loss and overlap 0.
 """
 
 from dataclasses import dataclass, replace
@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from reservecap._util.errors import InputError
+from reservecap.network.schema import column
 from reservecap.network.settings import Settings
 
 SLACK = 1e-7  # seconds by which a legal plan may miss a bound, for rounding
@@ -36,7 +37,7 @@ class Signals:
     max_cycle: NDArray
     group: NDArray  # of each junction; junctions in one group share one cycle
     serves: sparse.csr_array  # links × stages: the shares
-    overlap: NDArray  # of each link
+    overlap: NDArray  # of each link, less its start-up losses, so it may be negative
     link_junction: NDArray  # -1 for a link without a signal
     today: NDArray | None  # the plan in use
 
@@ -58,6 +59,7 @@ class Signals:
         link_junction[rows] = junction[columns]
         greens = timing["green"].to_numpy(float, copy=True)
         shares = served["share"].to_numpy(float)
+        overlap = served["overlap"] - shares * column("stages", served, "start_up_loss")
         return cls(
             stages=ids,
             junctions=list(junctions),
@@ -69,7 +71,7 @@ class Signals:
             max_cycle=np.full(len(junctions), float(settings.max_cycle)),
             group=np.arange(len(junctions)),
             serves=sparse.csr_array((shares, (rows, columns)), (len(links), len(ids))),
-            overlap=np.bincount(rows, served["overlap"], len(links)).astype(float),
+            overlap=np.bincount(rows, overlap, len(links)).astype(float),
             link_junction=link_junction,
             today=None if np.isnan(greens).any() else greens,
         )

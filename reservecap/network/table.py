@@ -11,14 +11,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from reservecap.network import schema
-from reservecap.network.schema import REQUIRED, SMALLEST, TABLES, BadCell, Column
+from reservecap.network.schema import REQUIRED, SCHEMAS, SMALLEST, BadCell, Column
 
 LISTED = 10  # rows named for each kind of problem
+READERS = {"links": schema.to_route, "blocked_by": schema.to_route, "street": schema.to_name}
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The columns of one table of `schema.TABLES`, as found or, after `typed`, converted."""
+    """The columns of one table of `schema.SCHEMAS`, as found or, after `typed`, converted."""
 
     name: str
     source: str  # how messages name it: "links.csv"
@@ -65,7 +66,7 @@ class Table:
         if self.is_typed:
             return self
         cells, problems = {}, list(self.problems)
-        for title, column in TABLES[self.name].items():
+        for title, column in SCHEMAS[self.name].items():
             if title in self.cells:
                 cells[title], found = self._convert(title, column)
                 problems += found
@@ -77,7 +78,7 @@ class Table:
     @cached_property
     def frame(self) -> pd.DataFrame:
         """A typed table as a DataFrame."""
-        kinds = TABLES[self.name]
+        kinds = SCHEMAS[self.name]
         return pd.DataFrame(
             {
                 title: pd.Series(cells, dtype=kinds[title].kind)
@@ -109,8 +110,7 @@ class Table:
         elif column.kind is float:
             values, faults = _each(self[title], schema.to_number, math.nan, float)
         else:
-            reader = schema.to_route if title == "links" else schema.to_id
-            values, faults = _each(self[title], reader, "", object)
+            values, faults = _each(self[title], READERS.get(title, schema.to_id), "", object)
         bad = np.zeros(len(self), bool)
         bad[list(faults)] = True
         problems = self.say(bad, lambda i: f"{title} {faults[i]}")

@@ -1,4 +1,7 @@
-"""From greens to capacity: C = s·g/c, the right side of the paper's equation 3."""
+"""From greens to capacity: C = s·g/c, the right side of the paper's equation 3.
+
+A link may lose part of that to other traffic, and never gains: see `hindrance`.
+"""
 
 from typing import NamedTuple
 
@@ -8,6 +11,7 @@ from numpy.typing import NDArray
 from reservecap._util.compiled import kernel
 from reservecap.network import Network
 from reservecap.network.signals import Signals
+from reservecap.supply.hindrance import Hindrances, find_hindrances, hinder, hindered_slopes
 from reservecap.supply.link_time import LINK
 
 
@@ -22,6 +26,7 @@ class Wiring(NamedTuple):
     stage: NDArray
     share: NDArray
     linear: bool  # whether every capacity is s·g/c, whatever μ is
+    hindrances: Hindrances
 
 
 def build(network: Network, signals: Signals) -> tuple[NDArray, Wiring]:
@@ -31,16 +36,29 @@ def build(network: Network, signals: Signals) -> tuple[NDArray, Wiring]:
     links["free_time"] = table["free_flow_time"]
     links["saturation_flow"] = table["saturation_flow"].fillna(np.inf)
     links["b"], links["power"], links["share"] = table["b"], table["power"], 1.0
+    hindrances = find_hindrances(table, network.stages, signals)
     if settings.delay == "signal":
-        links["period"][signals.link_junction >= 0] = settings.period / 3600
+        queued = signals.link_junction >= 0
+        queued[hindrances.links["link"]] = True
+        links["period"][queued] = settings.period / 3600
     stages = signals.junction.astype(int), signals.intergreen
     greens = serves.row.astype(int), serves.col.astype(int), serves.data
-    return links, Wiring(*stages, signals.link_junction, signals.overlap, *greens, True)
+    linear = not len(hindrances.links)
+    return links, Wiring(
+        *stages, signals.link_junction, signals.overlap, *greens, linear, hindrances
+    )
 
 
 @kernel
 def apply_plan(base: NDArray, wiring: Wiring, greens: NDArray, mu: float, links: NDArray) -> None:
-    """Make `links` the links `base` under a plan: each has its cycle and its share of green."""
+    """Make `links` the links `base` under a plan: each has its cycle and its effective share."""
+    _apply_greens(base, wiring, greens, links)
+    if not wiring.linear:
+        hinder(wiring.hindrances, greens, mu, links)
+
+
+@kernel
+def _apply_greens(base: NDArray, wiring: Wiring, greens: NDArray, links: NDArray) -> None:
     cycle, green = np.zeros(len(greens)), wiring.overlap.copy()
     for s in range(len(greens)):
         cycle[wiring.junction[s]] += greens[s] + wiring.intergreen[s]
@@ -68,8 +86,15 @@ def chain_rule(
     They become those by μ, by each green with its cycle held, by each junction's cycle with its
     greens held, and by each saturation flow of `base`.
     """
+    by_mu, by_opposed = 0.0, np.zeros(len(greens))
+    if not wiring.linear:
+        links = np.empty_like(base)
+        _apply_greens(base, wiring, greens, links)
+        slopes = np.array([by_share, by_cycle, by_saturation_flow], float)
+        by_mu = hindered_slopes(wiring.hindrances, greens, float(mu), links, slopes, by_opposed)
+        by_share, by_cycle, by_saturation_flow = slopes
     by_green = by_share / links["cycle"].clip(1e-9)
     green = np.bincount(wiring.stage, wiring.share * by_green[wiring.link], len(greens))
     at, junctions = wiring.link_junction + 1, wiring.junction.max(initial=-1) + 1
     cycle = np.bincount(at, by_cycle - by_green * links["share"], junctions + 1)[1:]
-    return 0.0, green.astype(float), cycle, by_saturation_flow
+    return by_mu, green + by_opposed, cycle, by_saturation_flow

@@ -3,11 +3,14 @@
 With green share λ, cycle c, capacity C = sλ, degree of saturation X = flow/C and period T in hours:
 
     signal:  t = t0 + c(1−λ)² / (2(1 − λ·min(X,1))) + 900T·[X − 1 + sqrt((X−1)² + 4X/(CT))]
+    yield:   t = t0 + 3600/C − 3600/s             + 900T·[X − 1 + sqrt((X−1)² + 8X/(CT))]
     bpr:     t = t0·(1 + b·X^power)
 
 The first is the control delay of the Highway Capacity Manual (2000) for an isolated fixed-time
-signal: Webster's uniform delay, and an overflow delay of Akçelik's form. The second is the
-function of the Bureau of Public Roads. The paper gives none; we inferred it from its Table 4.
+signal: Webster's uniform delay, and an overflow delay of Akçelik's form. The paper gives no
+function; we inferred this one from its Table 4. The second is the manual's delay on a minor road,
+less that of an empty junction; there λ is the share of time that gaps leave. The third is the
+function of the Bureau of Public Roads.
 """
 
 import math
@@ -19,6 +22,7 @@ from numpy.typing import NDArray
 from reservecap._util.compiled import kernel
 
 # A link under a plan. `period` is T, or 0 where BPR applies; no limit is an infinite flow.
+# A link that gives way has a period but no cycle.
 FIELDS = ("free_time", "saturation_flow", "b", "power", "period", "share", "cycle", "toll")
 LINK = np.dtype([(name, float) for name in FIELDS])
 # The signal delay has a kink at X = 1, where the optimum lies. Slopes there come from below.
@@ -46,11 +50,16 @@ def webster_uniform_delay(link: Any, saturation: float) -> tuple[float, float, f
 
 
 @kernel
+def queue_constant(link: Any) -> float:
+    """The factor of X under the root: twice as much for gaps, which come at random, as greens."""
+    return (4 if link.cycle > 0 else 8) / (link.saturation_flow * link.share * link.period)
+
+
+@kernel
 def akcelik_overflow_delay(
-    saturation: float, capacity: float, period: float
+    saturation: float, capacity: float, period: float, k: float
 ) -> tuple[float, float, float]:
     """The wait in the queue that a green leaves behind, derived by flow and by log capacity."""
-    k = 4 / (capacity * period)
     root = math.sqrt((saturation - 1) ** 2 + k * saturation)
     by_saturation = 900 * period * (1 + (saturation - 1 + k / 2) / root)
     by_log_capacity = -saturation * (by_saturation + 450 * period * k / root)
@@ -68,10 +77,20 @@ def link_time(link: Any, flow: float) -> tuple[float, float, float, float, float
         delay = bpr_delay(link, flow / capacity)
         by_log = link.power * delay
         return fixed + delay, by_log / max(flow, TINY), -by_log / share, 0.0, -by_log / s
-    uniform, uniform_by_flow, uniform_by_share = webster_uniform_delay(link, flow / capacity)
     overflow, overflow_by_flow, by_log_capacity = akcelik_overflow_delay(
-        flow / capacity, capacity, link.period
+        flow / capacity, capacity, link.period, queue_constant(link)
     )
+    if link.cycle == 0:
+        wait = 3600 / capacity - 3600 / s
+        by_share = (by_log_capacity - 3600 / capacity) / share
+        return (
+            fixed + wait + overflow,
+            overflow_by_flow,
+            by_share,
+            0.0,
+            (by_log_capacity - wait) / s,
+        )
+    uniform, uniform_by_flow, uniform_by_share = webster_uniform_delay(link, flow / capacity)
     return (
         fixed + uniform + overflow,
         uniform_by_flow + overflow_by_flow,
@@ -94,7 +113,9 @@ def link_integral(link: Any, flow: float) -> float:
         return fixed + flow * bpr_delay(link, degree) / (link.power + 1)
     red, clear = 1 - share, max(1 - share * min(degree, 1.0), TINY)
     uniform = link.cycle * red / 2 * (max(flow - capacity, 0.0) - red * s * math.log(clear))
-    k = 4 / (capacity * period)
+    if link.cycle == 0:
+        uniform = flow * (3600 / capacity - 3600 / s)
+    k = queue_constant(link)
     root, p = math.sqrt((degree - 1) ** 2 + k * degree), k / 2 - 1
     under_root = (degree + p) * root - p + (1 - p * p) * math.log((degree + p + root) / (k / 2))
     return fixed + uniform + 450 * period * capacity * (degree * (degree - 2) + under_root)

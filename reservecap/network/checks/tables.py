@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reservecap._util.errors import nearest
-from reservecap.network.schema import SMALLEST, shown
+from reservecap.network.schema import SMALLEST, shown, split_route
 from reservecap.network.table import Table
 
 
@@ -121,6 +121,7 @@ def stages(stages: Table, links: Table) -> list[str]:
     unlimited = [link in owner and bool(np.isnan(flow)) for link, flow in limit.items()]
     if len(limit) < len(links) or links.problems:
         return found
+    found += _hindrances(links, owner)
     return found + links.say(
         unlimited,
         lambda i: (
@@ -128,6 +129,37 @@ def stages(stages: Table, links: Table) -> list[str]:
             "saturation_flow. Give it one."
         ),
     )
+
+
+def _hindrances(links: Table, signalled: Collection[str]) -> list[str]:
+    """Links whose columns for giving way, short lanes and blocking cannot take effect."""
+    empty = np.full(len(links), np.nan)
+    opposed, bay, flow = (
+        ~np.isnan(links.cells.get(title, empty))
+        for title in ("opposing_flow", "bay_storage", "blocking_flow")
+    )
+    blockers = [split_route(text) for text in links.cells.get("blocked_by", [""] * len(links))]
+    blocked = np.array(list(map(bool, blockers)), bool)
+    found = links.say(
+        (opposed | blocked) & np.isnan(links["saturation_flow"]),
+        lambda i: "it has opposing_flow or blocked_by but no saturation_flow. Give it one.",
+    )
+    found += links.say(
+        [short and link not in signalled for short, link in zip(bay, links["link"], strict=True)],
+        lambda i: "it has bay_storage but no signal. Give it green in a stage, or empty the cell.",
+    )
+    known, queues = set(links["link"]), {link for link in links["link"][flow] if link in signalled}
+    wrong = [next((link for link in named if link not in queues), "") for named in blockers]
+
+    def message(i: int) -> str:
+        if wrong[i] not in known:
+            return f"in blocked_by, {not_found(wrong[i], known, links)}"
+        return (
+            f"blocked_by names link {shown(wrong[i])}, whose queue is unknown. "
+            "Give that link a blocking_flow, and green in a stage."
+        )
+
+    return found + links.say(list(map(bool, wrong)), message)
 
 
 def plan(plan: Table, stages: Table) -> list[str]:

@@ -1,6 +1,7 @@
 """Signal rules that no plan can keep."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reservecap.network.schema import shown
 from reservecap.network.settings import Settings
@@ -15,7 +16,7 @@ def check(links: Table, stages: Table, plan: Table, settings: Settings, source: 
     signals = Signals.build(
         links.frame[:0], stages.frame.assign(link=""), plan.frame.drop_duplicates(key), settings
     )
-    return _bounds(signals, plan, source) + _overlaps(signals, stages)
+    return _bounds(signals, plan, source) + _overlaps(signals, stages) + _losses(signals, stages)
 
 
 def _bounds(signals: Signals, plan: Table, source: str) -> list[str]:
@@ -39,9 +40,7 @@ def _overlaps(signals: Signals, stages: Table) -> list[str]:
     """Links that would discharge for longer than the intergreen after their stage."""
     if not stages["overlap"].any():
         return []
-    keys = zip(signals.stages["junction"], signals.stages["stage"], strict=True)
-    after = dict(zip(keys, signals.intergreen, strict=True))
-    intergreen = np.array([after[key] for key in stages.keys("junction", "stage")])
+    intergreen = _by_row(signals, stages, signals.intergreen)
     return stages.say(
         stages["overlap"] > intergreen + SLACK,
         lambda i: (
@@ -49,3 +48,25 @@ def _overlaps(signals: Signals, stages: Table) -> list[str]:
             f"{intergreen[i]:g} s. Lower the overlap."
         ),
     )
+
+
+def _losses(signals: Signals, stages: Table) -> list[str]:
+    """Links that some plan would leave with no green after their start-up loss."""
+    if "start_up_loss" not in stages.cells:
+        return []
+    today = signals.min_green if signals.today is None else signals.today
+    least = _by_row(signals, stages, np.minimum(signals.min_green, today))
+    return stages.say(
+        stages["start_up_loss"] >= least,
+        lambda i: (
+            f"start_up_loss is {stages['start_up_loss'][i]:g} s, but that stage may have only "
+            f"{least[i]:g} s of green. Lower the loss, or raise the stage's min_green and green."
+        ),
+    )
+
+
+def _by_row(signals: Signals, stages: Table, values: NDArray) -> NDArray:
+    """A value of each stage, for each row of the stages table."""
+    keys = zip(signals.stages["junction"], signals.stages["stage"], strict=True)
+    known = dict(zip(keys, values, strict=True))
+    return np.array([known[key] for key in stages.keys("junction", "stage")])
