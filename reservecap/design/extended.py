@@ -8,8 +8,6 @@ from copy import copy
 from dataclasses import replace
 from threading import Event
 
-import numpy as np
-
 from reservecap._util.progress import bar
 from reservecap._util.threads import each
 from reservecap.assignment.equilibrium import Equilibrium
@@ -33,6 +31,7 @@ from reservecap.design.variables import Block, Multiplier, Point
 
 NODES = 300  # of branch and bound on a small network; a large one dives a few steps and rounds
 DIVE = 2
+ROOM = (0, 0.002, 0.008, 0.03)  # left for rounding, which usually costs under 0.5%
 
 
 def best_design(
@@ -145,28 +144,36 @@ def _settled(climb: AugmentedLagrangian, exact: bool) -> Equilibrium | None:
 
 
 def _whole_greens(climb: AugmentedLagrangian, small: bool) -> Equilibrium | None:
-    """Round the greens with all else held, then climb all else with the greens held."""
+    """Round the greens with all else held, then climb all else with the greens held.
+
+    Rounding wins back feasibility by scaling all demand down. Where that cannot do it (a pair
+    would fall below today's trips, or the limit is on today's delay) the climb first leaves room.
+    """
     problem, best = climb.problem, None
-    limits = tuple(limit for limit in problem.limits if not limit.KEPT)
-    judge = ProblemJudge(replace(problem, demand=problem.demand.roughly(), limits=limits))
-    for margin in (2e-3, 1e-2, 0):
-        if (start := judge.first(climb.state)) or not margin:
+    judge = ProblemJudge(Problem(limits=tuple(one for one in problem.limits if not one.KEPT)))
+    uneven = not isinstance(problem.demand, Multiplier)
+    for room in ROOM[uneven + (uneven and not small) :]:
+        ideal = copy(climb)
+        if room:
+            ideal.problem = replace(problem, demand=problem.demand.padded(room))
+            ideal.margin += 0 if uneven else room
+            ideal.run(FINISH[1:3], grow=False)
+        if (start := judge.first(ideal.state)) is None:
+            continue
+        state = whole_seconds(ideal.state, climb.stop, judge=judge, start=start)
+        best = _best(best, _with_greens(climb, state, small))
+        enough = not uneven or (state.mu * (1 + room) >= ideal.state.mu and not small)
+        if climb.stop.is_set() or (best and enough):
             break
-        climb = copy(climb)
-        climb.margin += margin
-        climb.run(FINISH[1:], grow=False)
-    for _ in range(3 if small else 1):
-        if start is None:
-            break
-        state = whole_seconds(climb.state, climb.stop, judge=judge, start=start)
-        if best and np.array_equal(state.greens, best.greens):
-            break
-        if isinstance(problem.demand, Multiplier) and not problem.blocks:
-            return _closed(problem, state) or state
-        climb = copy(climb)
-        climb.problem, climb.margin = replace(problem, retime=False), 0.0
-        climb.point = climb.point._replace(greens=state.greens)
-        exact = _closed(problem, carried(problem, Point.of(state), state))
-        best = _best(best, exact, _settled(climb.run(FINISH, until=1e-7), small))
-        start = best and judge.carried(climb.state, best.greens)
     return best
+
+
+def _with_greens(climb: AugmentedLagrangian, state: Equilibrium, small: bool) -> Equilibrium | None:
+    """The best answer under the greens of `state`."""
+    problem, held = climb.problem, copy(climb)
+    as_it_is = _closed(problem, carried(problem, Point.of(state), state))
+    if isinstance(problem.demand, Multiplier) and not problem.blocks:
+        return as_it_is
+    held.problem, held.margin = replace(problem, retime=False), 0.0
+    held.point = held.point._replace(greens=state.greens)
+    return _best(as_it_is, _settled(held.run(FINISH, until=1e-7), small))

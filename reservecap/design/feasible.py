@@ -73,7 +73,7 @@ def _today(point: Point, near: Equilibrium) -> Equilibrium:
 
 @dataclass
 class ProblemJudge(Judge):
-    """What a plan carries with a problem's other variables held, for the rounding of greens."""
+    """What a plan carries within further limits, with all else held: for rounding the greens."""
 
     problem: Problem
 
@@ -84,11 +84,9 @@ class ProblemJudge(Judge):
         return carried(self.problem, Point(near.model, greens, near.mu), near)
 
     def linear(self, state: Equilibrium) -> Linear:
-        less = self.problem.demand.less(state)
-        shrunk = max(np.log(state.mu / less.mu), 1e-12)
-        linear = Linear.at(state, (state.usage - less.usage) / shrunk)
+        linear = Linear.at(state)
         for limit in self.problem.limits:
-            linear = _with_rows(linear, limit, less, shrunk)
+            linear = _with_rows(linear, limit)
         return linear
 
     def first(self, ideal: Equilibrium) -> Equilibrium | None:
@@ -104,13 +102,13 @@ class ProblemJudge(Judge):
         return self.carried(ideal, greens)
 
 
-def _with_rows(linear: Linear, limit: Limit, less: Equilibrium, shrunk: float) -> Linear:
+def _with_rows(linear: Linear, limit: Limit) -> Linear:
     """The linear model with the nearly binding rows of one more limit."""
     point = Point.of(linear.state)
     state = linear.state if limit.level else _today(point, linear.state)
     excess = limit.excess(point, state)
-    by_log_mu = limit.level * (excess - limit.excess(point, less)) / shrunk
-    by_log_mu = by_log_mu.clip(STEEPEST)
+    less = solve(state.model, state.greens, 0.999 * state.mu, state) if limit.level else state
+    by_log_mu = ((excess - limit.excess(point, less)) / 0.001).clip(STEEPEST)
     rows = np.argsort(-excess / by_log_mu)[:ROWS]
     rows = rows[excess[rows] > -0.1]
 

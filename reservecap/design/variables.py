@@ -91,16 +91,12 @@ class Demand(Block):
     def path(self, point: Point, near: Equilibrium) -> Callable[[float], Equilibrium]:
         """The equilibria at parts of the point's growth, from 0 to a little over 1."""
 
-    def less(self, state: Equilibrium) -> Equilibrium:
-        """The equilibrium a little way back along that path."""
-        return self.path(Point.of(state), state)(0.999)
-
     def even(self, state: Equilibrium) -> Point:
         """The point that is nearest to a state in which all pairs grow alike."""
         return Point.of(state)
 
-    def roughly(self) -> "Demand":
-        """A block with nearly the same path that is quicker to follow."""
+    def padded(self, room: float) -> "Demand":
+        """The block such that its demand stays legal if it is all scaled down by `room`."""
         return self
 
 
@@ -125,9 +121,6 @@ class Multiplier(Demand):
     def path(self, point: Point, near: Equilibrium) -> Callable[[float], Equilibrium]:
         top = reserve(point.model, point.greens)
         return lambda part: top if part >= 1 else solve(top.model, top.greens, part * top.mu, top)
-
-    def less(self, state: Equilibrium) -> Equilibrium:
-        return solve(state.model, state.greens, 0.999 * state.mu, state)
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from reservecap.assignment.solvers import solve
 from reservecap.design.limits import Limit
 from reservecap.design.options.equity import add_mean_cost_slopes
 from reservecap.design.options.growth import Growth
-from reservecap.design.variables import Box, Demand, Point, Slopes
+from reservecap.design.variables import Box, Point, Slopes
 
 TOLERANCE = 1e-4  # veh/h, between a pair's added trips and those that its time would attract
 
@@ -65,9 +65,6 @@ class DestinationChoice(Growth):
 
     def path(self, point: Point, near: Equilibrium) -> Callable[[float], Equilibrium]:
         return lambda part: self._chosen(point, self.scaled(point, part), near)
-
-    def roughly(self) -> Demand:
-        return Growth(self.today, self.group, self.max_growth, self.unit)
 
     def _chosen(self, point: Point, added: NDArray, state: Equilibrium) -> Equilibrium:
         """The equilibrium in which each origin's part of `added` has chosen its destinations."""

@@ -4,7 +4,7 @@ Each runs from 1 to a limit, and the aim is the most trips in all. μ is their t
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -66,6 +66,10 @@ class Growth(Demand):
 
     def path(self, point: Point, near: Equilibrium) -> Callable[[float], Equilibrium]:
         return lambda part: solve(*self.grown(point, self.scaled(point, part))[:3], near)
+
+    def padded(self, room: float) -> Demand:
+        most = max(self.max_growth / (1 + room), 1)
+        return replace(self, today=self.today * (1 + room), max_growth=most)
 
     def even(self, state: Equilibrium) -> Point:
         return self.grown(Point.of(state), max(state.mu - 1, 0) * self.today)
