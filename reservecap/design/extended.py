@@ -161,6 +161,11 @@ def _whole_greens(climb: AugmentedLagrangian, small: bool) -> Equilibrium | None
         if (start := judge.first(ideal.state)) is None:
             continue
         state = whole_seconds(ideal.state, climb.stop, judge=judge, start=start)
+        for _ in range(ROUTE_ROUNDS):  # routes that the rounded plan generates may cost it dear
+            closed = with_routes(judge.problem, state)
+            if closed is None or closed.mu > state.mu * (1 - 2e-3):
+                break
+            state = whole_seconds(closed, climb.stop, judge=judge, start=closed)
         best = _best(best, _with_greens(climb, state, small))
         enough = not uneven or (state.mu * (1 + room) >= ideal.state.mu and not small)
         if climb.stop.is_set() or (best and enough):
@@ -175,5 +180,6 @@ def _with_greens(climb: AugmentedLagrangian, state: Equilibrium, small: bool) ->
     if isinstance(problem.demand, Multiplier) and not problem.blocks:
         return as_it_is
     held.problem, held.margin = replace(problem, retime=False), 0.0
+    held.routes = (as_it_is or state).model.routes
     held.point = held.point._replace(greens=state.greens)
     return _best(as_it_is, _settled(held.run(FINISH, until=1e-7), small))
