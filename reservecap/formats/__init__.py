@@ -77,6 +77,11 @@ def load(
     return Network(**parts, source=path)
 
 
+def read_changes(name: str, file: Path, encoding: str | None, decimal: str | None) -> Table:
+    """A result's table of multipliers, expansions or tolls, to pass back. It may have no rows."""
+    return read_table(name, file, str(file), encoding, decimal and MARKS[decimal])
+
+
 def save(network: Network, target: str | Path) -> None:
     """Write a network as a folder, or as a workbook if `target` ends in .xlsx."""
     path = Path(target)

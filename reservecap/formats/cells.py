@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from reservecap.formats.text import DOUBTFUL
-from reservecap.network.schema import ROUTE_WORD, TABLES, WHOLE, BadCell, shown
+from reservecap.network.schema import ROUTE_WORD, SCHEMAS, WHOLE, BadCell, shown
 from reservecap.network.table import Table
 
 # Where a spreadsheet would start a formula: at a cell's start or, if it splits cells at
@@ -72,7 +72,7 @@ def read_numbers(table: Table, decimal: str | None, commas: bool = False) -> Tab
     A number with two readings follows `decimal`, or else, with a note, the table's other numbers.
     `commas` says that commas separate the file's cells, which makes a decimal point likely.
     """
-    titles = [title for title in table.cells if TABLES[table.name][title].kind is float]
+    titles = [title for title in table.cells if SCHEMAS[table.name][title].kind is float]
     texts = {cell for title in titles for cell in table[title] if isinstance(cell, str)}
     values: dict[str, Any] = {}
     marks: set[str] = set()
@@ -127,7 +127,7 @@ def read_ids(table: Table, guessed: bool, decimal: str | None) -> Table:
     """
     cells, notes, accented = dict(table.cells), list(table.notes), []
     for title, raw in table.cells.items():
-        if TABLES[table.name][title].kind is not str:
+        if SCHEMAS[table.name][title].kind is not str:
             continue
         read = _route if title == "links" else _id
         ids: dict[str, Any] = {text: read(text.strip()) for text in dict.fromkeys(raw)}

@@ -15,7 +15,7 @@ from reservecap.network.columns import (
     names_node,
     title_key,
 )
-from reservecap.network.schema import NEEDED, REQUIRED, TABLES, is_blank
+from reservecap.network.schema import NEEDED, REQUIRED, SCHEMAS, is_blank
 from reservecap.network.table import Table
 
 Row = Sequence[Any]
@@ -25,7 +25,7 @@ HEAD = 100  # the header is among this many first rows that are not empty
 def find_header(name: str, rows: Sequence[Row], nodes: Collection[str]) -> tuple[int, int, bool]:
     """The likeliest header: how many of its cells fit, its position, and if it heads a matrix."""
     head = dict(islice(((i, row) for i, row in enumerate(rows) if not _is_empty(row)), HEAD))
-    fits = {i: len(TABLES[name].keys() & map(title_key, row)) for i, row in head.items()}
+    fits = {i: len(SCHEMAS[name].keys() & map(title_key, row)) for i, row in head.items()}
     best = max(fits, key=fits.__getitem__, default=0)
     if name == "demand" and head and not is_list(head[best]):
         corner = _first_column(head.values())
@@ -95,7 +95,7 @@ def read_grid(
 def _with_title_checked(table: Table, rows: Sequence[Row]) -> Table:
     """Sorting a sheet with its header leaves rows of data above it, where a title would be."""
     *above, header = rows
-    needed = [title for title, column in TABLES[table.name].items() if column.default is REQUIRED]
+    needed = [title for title, column in SCHEMAS[table.name].items() if column.default is REQUIRED]
     places = [j for j, cell in enumerate(header) if title_key(cell) in needed]
     full = [
         i + 1

@@ -8,7 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from reservecap.network.schema import DASHES, NEEDED, TABLES, WHOLE, BadCell, is_blank, shown, to_id
+from reservecap.network.schema import (
+    DASHES,
+    NEEDED,
+    SCHEMAS,
+    WHOLE,
+    BadCell,
+    is_blank,
+    shown,
+    to_id,
+)
 from reservecap.network.table import Table
 
 # Only our own units may follow a title: a column headed "(min)" must not pass for seconds.
@@ -60,7 +69,7 @@ def from_frame(name: str, frame: Any, nodes: Collection[str] = ()) -> Table:
     columns = [column.tolist() for _, column in frame.items()]
     keys = list(map(title_key, header))
     for level, title in enumerate(frame.index.names):
-        if title_key(title) in TABLES[name] and title_key(title) not in keys:
+        if title_key(title) in SCHEMAS[name] and title_key(title) not in keys:
             header.insert(0, title)
             columns.insert(0, frame.index.get_level_values(level).tolist())
     rows = frame.index.tolist()
@@ -86,12 +95,12 @@ def from_columns(
 ) -> Table:
     """The columns that the table knows. Others are ignored, with a note if they look misspelt."""
     keys = list(map(title_key, header))
-    others = {key: cell for key, cell in zip(keys, header, strict=True) if key not in TABLES[name]}
+    others = {key: cell for key, cell in zip(keys, header, strict=True) if key not in SCHEMAS[name]}
     needed = NEEDED[name]
     if name == "plan" and "min_green" not in keys and "intergreen" not in keys:
         needed = [*needed, "green"]
     problems, notes = [], []
-    for title in TABLES[name]:
+    for title in SCHEMAS[name]:
         if keys.count(title) > 1:
             problems.append(f"{source}: two columns are headed {title!r}. Delete or rename one.")
         if title in keys:
@@ -108,7 +117,7 @@ def from_columns(
             notes.append(f"{source}: there is no column {title!r}, so its default holds.{hint}")
     if problems:
         return Table.unreadable(name, source, *problems)
-    cells = {key: column for key, column in zip(keys, columns, strict=True) if key in TABLES[name]}
+    cells = {key: column for key, column in zip(keys, columns, strict=True) if key in SCHEMAS[name]}
     return Table(name, source, rows, cells, notes=tuple(notes))
 
 
