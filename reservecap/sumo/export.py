@@ -1,5 +1,6 @@
 """A plan as an additional file that SUMO loads over the scenario."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -24,30 +25,40 @@ def signals_xml(network: Network, plan: pd.DataFrame) -> str:
     of a junction to which the plan gives none. A stage's id lists its phases, so the export does
     not depend on the assumptions of the import.
     """
+    return exporter(network)(plan)
+
+
+def exporter(network: Network) -> Callable[[pd.DataFrame], str]:
+    """`signals_xml` for many plans of one network, whose scenario is read once."""
     if network.source is None or network.source.suffix.lower() != ".sumocfg":
         raise InputError(f"{network.name} was not read from a SUMO scenario. Load a .sumocfg.")
     scenario = Scenario(network.source)
     programmes = programmes_in_window(scenario, Assumptions.from_mapping(network.assumptions))
-    running, taken = programmes.running, programmes.names
     names = ("reservecap" + (f"-{n}" if n > 1 else "") for n in count(1))
-    name = next(name for name in names if name not in taken)
-    root, offsets = Element("additional"), _offsets(plan)
-    first_stage = network.stages.groupby("junction")["stage"].first()
-    for junction, rows in plan.groupby(plan["junction"].astype(str), sort=False):
-        if junction not in running:
-            raise InputError(f"{scenario.path} has no signal {junction!r}. Use a plan made for it.")
-        programme = running[junction]
-        durations = [phase.duration for phase in programme.phases]
-        for stage, green in zip(rows["stage"], rows["green"], strict=True):
-            _retime(durations, programme, str(stage), float(green))
-        if junction in offsets:
-            first = first_phase(str(first_stage.get(junction, rows["stage"].iloc[0])))
-            durations = [round(duration, 3) for duration in durations]
-            offset = sumo_offset(programme, durations, first, scenario.begin, offsets[junction])
-            programme = replace(programme, offset=offset)
-        root.append(fixed_time(programme, name, durations))
-    indent(root, "    ")
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
+    name = next(name for name in names if name not in programmes.names)
+    first_stage = network.stages.groupby("junction")["stage"].first().to_dict()
+
+    def export(plan: pd.DataFrame) -> str:
+        root, offsets = Element("additional"), _offsets(plan)
+        for key, rows in plan.groupby(plan["junction"].astype(str), sort=False):
+            if (junction := str(key)) not in programmes.running:
+                raise InputError(
+                    f"{scenario.path} has no signal {junction!r}. Use a plan made for it."
+                )
+            programme = programmes.running[junction]
+            durations = [phase.duration for phase in programme.phases]
+            for stage, green in zip(rows["stage"], rows["green"], strict=True):
+                _retime(durations, programme, str(stage), float(green))
+            if junction in offsets:
+                first = first_phase(str(first_stage.get(junction, rows["stage"].iloc[0])))
+                durations = [round(duration, 3) for duration in durations]
+                offset = sumo_offset(programme, durations, first, scenario.begin, offsets[junction])
+                programme = replace(programme, offset=offset)
+            root.append(fixed_time(programme, name, durations))
+        indent(root, "    ")
+        return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
+
+    return export
 
 
 def fixed_time(programme: Programme, name: str, durations: list[float]) -> Element:
