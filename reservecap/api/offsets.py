@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reservecap._util.errors import InputError
-from reservecap.api.search import Search
+from reservecap.api.search import NO_PLAN_WITHIN_DELAY, Search
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.design.coordination.groups import Group, find_groups, sharing, tied
 from reservecap.design.coordination.plans import (
@@ -55,12 +56,12 @@ def with_offsets(result: Result, search: Search, choose: bool, keep: bool) -> Re
     limit = np.inf
     if today and search.network.settings.delay_limit == "today":
         limit = today.delay(today.state.greens, given)
-    found = {coordinate(result.equilibrium, given, search.stop): result}
+    timing = partial(coordinate, mu=search.required_mu, given=given, stop=search.stop)
+    found = {timing(result.equilibrium): result}
     if not common and (signals.min_cycle < signals.max_cycle).any():
-        for other in _regrouped(result, search, groups):
-            found[coordinate(other.equilibrium, given, search.stop)] = other
+        found |= {timing(other.equilibrium): other for other in _regrouped(result, search, groups)}
     if min(plan.delay for plan in found) > limit and (old := _todays_greens(result, search)):
-        found[coordinate(old.equilibrium, given, search.stop)] = old
+        found[timing(old.equilibrium)] = old
     best = preferred(list(found), limit, search.required_mu is None)
     return _explained(found[best], best, result.mu, today, given)
 
@@ -72,8 +73,8 @@ def _from_sumo(network: Network) -> bool:
 def _regrouped(free: Result, search: Search, todays: list[Group]) -> Iterator[Result]:
     """The best greens for the groups that promise most, and for today's."""
     mu = search.required_mu or free.mu * (1 - MU_TOLERANCE / 2)
-    full = Platoons(free.equilibrium)
-    groups = find_groups(loads(free.equilibrium), full, mu, search.whole, search.stop)
+    weighed = loads(free.equilibrium, search.required_mu)
+    groups = find_groups(weighed, mu, search.whole, search.stop)
     pinned = _under(free, search, groups, pinned=True)
     others = [pinned]
     if search.required_mu is None and (not pinned or pinned.mu < mu):
@@ -98,10 +99,13 @@ def _under(free: Result, search: Search, groups: list[Group], pinned: bool) -> R
         result = search.run(signals)
     except InputError:
         return None
+    if NO_PLAN_WITHIN_DELAY in set(result.notes) - set(free.notes):
+        return None
     # The user did not ask for these rules, so baselines and bounds must not be held to them.
     state = replace(result.equilibrium, model=replace(result.equilibrium.model, signals=asked))
     notes = result.notes if search.required_mu is None else free.notes
-    return replace(result, equilibrium=state, notes=notes)
+    strongest = free.strongest or (None if search.options.named else free.equilibrium)
+    return replace(result, equilibrium=state, notes=notes, strongest=strongest)
 
 
 def _todays_greens(free: Result, search: Search) -> Result | None:

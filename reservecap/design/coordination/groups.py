@@ -63,22 +63,21 @@ def close_pairs(full: Platoons, greens: NDArray) -> NDArray:
     return np.isin(np.arange(len(pairs)), pair[sent > held])
 
 
-def find_groups(
-    loads: Sequence[Load], full: Platoons, mu: float, whole: bool, stop: Event
-) -> list[Group]:
-    """The groups that lower the cost of `loads` while the traffic of `full` can grow to `mu`."""
+def find_groups(loads: Sequence[Load], mu: float, whole: bool, stop: Event) -> list[Group]:
+    """The groups that lower the cost of `loads`, today's first, and leave room for `mu`."""
+    today, full = loads[0].platoons, loads[-1].platoons
     signals, greens = full.signals, full.state.greens
     pairs = full.neighbours()[0]
     cycles = _cycles(signals, greens)
     low, high = (bound[signals.group] for bound in signals.cycle_range())
-    alone = _junction_costs(loads[0].platoons, full, mu, greens)
+    alone = _junction_costs(today, full, mu, greens)
     cost, gain = np.zeros((len(cycles), len(low))), np.zeros((len(cycles), len(pairs)))
     for row, cycle in enumerate(cycles):
         if stop.is_set():
             return []
         held = np.clip(cycle, low, high)
         plan = legal(replace(signals, min_cycle=held, max_cycle=held), greens, whole=False)
-        plan, cost[row] = _retimed(loads[0].platoons, full, mu, plan)
+        plan, cost[row] = _retimed(today, full, mu, plan)
         spare = cycle - signals.total(signals.intergreen)
         cost[row, (abs(held - cycle) > SLACK) | whole * (abs(spare - spare.round()) > SLACK)] = (
             np.inf

@@ -13,6 +13,7 @@ from reservecap.design.coordination.offsets import Load, best_offsets
 from reservecap.design.coordination.platoons import SAME_CYCLE, Platoons
 
 MU_TOLERANCE = 0.01  # the part of μ that a plan may give up for less delay
+BLOCKED = 0.02  # hours charged for a vehicle that finds the road ahead full: about a cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,18 +26,26 @@ class Coordinated:
 
 
 def at_todays_demand(state: Equilibrium, greens: NDArray) -> Equilibrium:
-    return solve(getattr(state.model, "at_todays_demand", state.model), greens, 1.0, state)
+    return solve(state.model.at_todays_demand, greens, 1.0, state)
 
 
-def loads(state: Equilibrium) -> list[Load]:
-    """What offsets are chosen for, given a plan at its reserve capacity."""
-    return [Load(Platoons(at_todays_demand(state, state.greens)))]
+def loads(state: Equilibrium, mu: float | None) -> list[Load]:
+    """What offsets are chosen for: low delay today, and no blocking today or at capacity.
+
+    `state` is a plan at its reserve capacity, and `mu` any lower demand that is enough.
+    """
+    full = state if mu is None else solve(state.model, state.greens, mu, state)
+    today = at_todays_demand(state, state.greens)
+    return [Load(Platoons(today), 1.0, BLOCKED), Load(Platoons(full), 0.0, BLOCKED)]
 
 
-def coordinate(state: Equilibrium, given: NDArray | None, stop: Event) -> Coordinated:
+def coordinate(
+    state: Equilibrium, mu: float | None, given: NDArray | None, stop: Event
+) -> Coordinated:
     """The best offsets for a plan at its reserve capacity."""
-    weighed, full, greens = loads(state), Platoons(state), state.greens
-    offsets, today = best_offsets(weighed, greens, given, stop), weighed[0].platoons
+    weighed, greens = loads(state, mu), state.greens
+    today, full = (load.platoons for load in weighed)
+    offsets = best_offsets(weighed, greens, given, stop)
     cycles = full.signals.cycles(greens).round(SAME_CYCLE)[full.neighbours()[0]]
     adrift = close_pairs(full, greens) & (cycles[:, 0] != cycles[:, 1])
     return Coordinated(state.mu, offsets, today, today.delay(greens, offsets), int(adrift.sum()))
