@@ -7,7 +7,6 @@ misjudge the links' times. It is a sample of reasonable sets, and no bound on al
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +17,11 @@ from reservecap.assignment.model import Model
 from reservecap.assignment.routes import Routes
 from reservecap.assignment.sensitivity import flow_by_mu
 from reservecap.assignment.solvers import attempt
+from reservecap.design.feasible import carried, with_routes
+from reservecap.design.limits import Limit, Problem
 from reservecap.design.reserve import reserve, reserve_with_all_routes
+from reservecap.design.shadow_prices import FULL
+from reservecap.design.variables import Point
 from reservecap.network.digits import Digits
 from reservecap.results import Result
 from reservecap.supply.link_time import link_times
@@ -28,24 +31,42 @@ MISJUDGED, DRIVERS = 0.3, 2  # the standard deviation of a link's log time, and 
 ROUGH, STEPS = 1e-2, 8  # the residual in veh/h, and the Newton steps in μ, on those two sets
 
 
-def with_route_caveats(result: Result, fresh: Model) -> Result:
-    """The result with its `mu_range`. `fresh` is its model before any solving."""
+def with_route_caveats(result: Result, fresh: Model, equity: Limit | None = None) -> Result:
+    """The result with its `mu_range`.
+
+    `fresh` is its model before any solving, and `equity` the limit on times that it keeps, if any.
+    """
     if not fresh.gathers_routes:
         return result
     if result.method in ("newton", "pfe"):  # μ was given, so no route set can move it
         return result.adding(mu_range=(result.mu, result.mu))
     own = alone = result.equilibrium
-    notes = []
     if result.method in SEARCHES:
-        alone = reserve_with_all_routes(replace(own.model, routes=fresh.routes), own.greens)
-        notes += _caveats(own, alone) if len(own.greens) else []
-    found = [own.mu, alone.mu]
-    for routes in _other_sets(alone):
+        alone = reserve_with_all_routes(own.model.on(fresh.routes), own.greens)
+        if equity:
+            problem, alone = Problem(limits=(equity,)), _within(equity, alone) or alone
+            alone = with_routes(problem, alone) or alone
+    found, failed = [alone.mu], False
+    for model in map(alone.model.on, _other_sets(alone)):
         try:
-            found.append(_reserve_near(alone, replace(alone.model, routes=routes)))
+            if not equity:
+                found.append(_reserve_near(alone, model))
+            elif state := _within(equity, reserve(model, own.greens)):
+                found.append(state.mu)
+            else:
+                failed = True
         except (ConvergenceError, InputError):
-            notes.append("One other route set gave no μ, so mu_range may be too narrow.")
-    return result.adding(*dict.fromkeys(notes), mu_range=(min(found), max(found)))
+            failed = True
+    fair = not equity or equity.excess(Point.of(own), own).max() < FULL - 1
+    if fair and own.usage.max() < FULL:  # a limit on growth sets μ, on any routes
+        found = [min(mu, own.mu) for mu in found]
+    notes = [*_caveats(own, alone)] if result.method in SEARCHES and len(own.greens) else []
+    notes += ["One other route set gave no μ, so mu_range may be too narrow."] * failed
+    return result.adding(*notes, mu_range=(min(own.mu, *found), max(own.mu, *found)))
+
+
+def _within(limit: Limit, full: Equilibrium) -> Equilibrium | None:
+    return carried(Problem(limits=(limit,)), Point.of(full), full)
 
 
 def _caveats(own: Equilibrium, alone: Equilibrium) -> Iterator[str]:

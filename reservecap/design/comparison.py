@@ -13,13 +13,13 @@ from reservecap.design.repair import legal
 from reservecap.design.reserve import reserve_with_all_routes
 
 
-def baselines(state: Equilibrium, whole: bool, fresh: Model | None = None) -> pd.DataFrame:
+def baselines(state: Equilibrium, whole: bool, fresh: Model) -> pd.DataFrame:
     """Known plans and the state's own, under the same rules.
 
     `fresh` is the network's model before any solving. Each known plan has the μ that `capacity`
     gives it there. Delays are all on the state's routes, so that they can be compared.
     """
-    signals, fresh = state.model.signals, fresh or state.model
+    signals = state.model.signals
     common = with_routes_of(state, fresh)
     plans = {} if signals.today is None else {"today": signals.today}
     if signals.junctions:

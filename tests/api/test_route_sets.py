@@ -64,3 +64,15 @@ def test_a_set_that_does_not_converge_is_named_and_loses_no_answer(town, monkeyp
     result = rc.capacity(town)
     assert result.mu_range == (result.mu, result.mu)
     assert ["too narrow" in note for note in result.notes] == [True]
+
+
+def test_todays_plan_has_the_mu_that_capacity_gives_it(town, best):
+    today = rc.capacity(town)
+    assert reserve(best.equilibrium.model, today.equilibrium.greens).mu > 1.01 * today.mu
+    for result in best, today, rc.optimize(town, budget=500, starts=1):
+        assert result.baselines.set_index("plan").loc["today", "mu"] == today.mu
+
+
+def test_a_limit_on_growth_caps_the_range():
+    best = rc.optimize(rc.town(9), growth="origin", max_growth=1.1, starts=1)
+    assert best.mu_range == pytest.approx((1.1, 1.1))
