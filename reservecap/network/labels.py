@@ -29,6 +29,7 @@ class Labels:
     """`link`, `junction` and `node` map each id to a label that no other of its kind has.
 
     `link_code`, `junction_code` and `node_code` leave out the streets, and so fit on a map.
+    `edge` has the edges of a SUMO import, whose links are their lane groups.
     """
 
     def __init__(self, network: Network) -> None:
@@ -45,7 +46,7 @@ class Labels:
         )
         self.junction_code = self._junction_codes()
         self.node_code = self._node_codes()
-        self.link_code, self.link = self._link_labels()
+        self.link_code, self.link, self.edge = self._link_labels()
         named = links[links["street"] != ""]
         self.junction = _with_streets(self.junction_code, named["junction"], named["street"])
         ends = named[["from_node", "to_node"]].to_numpy().ravel()
@@ -56,14 +57,16 @@ class Labels:
         kinds = {
             "junction": (self.junction_code, self.junction),
             "link": (self.link_code, self.link),
+            "edge": (self.edge, self.edge),
             "node": (self.node_code, self.node),
         }
-        text, junctions = "\n".join(texts), set(self.junction_code.values())
+        text = "\n".join(texts)
+        given = {"node": set(self.junction_code.values()), "edge": set(self.link.values())}
         rows = []
         for kind, (codes, labels) in kinds.items():
             for name in sorted(codes, key=lambda name: _naturally(codes[name])):
                 code, label = codes[name], labels[name]
-                if code == name or (kind == "node" and code in junctions):
+                if code == name or code in given.get(kind, ()):
                     continue
                 if not texts or _occurs(code, text) or _occurs(label, text):
                     rows.append((kind, label, name))
@@ -71,7 +74,7 @@ class Labels:
 
     def table(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table with labels in its columns of ids."""
-        kinds = {"link": self.link, "junction": self.junction}
+        kinds = {"link": self.link, "junction": self.junction, "edge": self.edge}
         kinds |= dict.fromkeys(("origin", "destination", "from_node", "to_node"), self.node)
         return table.assign(
             **{
@@ -94,6 +97,7 @@ class Labels:
         """An id that could be a word or a number of the sentence itself is left alone."""
         swaps: dict[str, str] = {}
         for codes, labels in (
+            (self.edge, self.edge),
             (self.node_code, self.node),
             (self.junction_code, self.junction),
             (self.link_code, self.link),
@@ -128,23 +132,28 @@ class Labels:
         made |= _numbered("N", [name for name in rest if name not in zones], taken)
         return {name: made.get(name, name) for name in ids}
 
-    def _link_labels(self) -> tuple[dict[str, str], dict[str, str]]:
+    def _link_labels(self) -> tuple[dict[str, str], ...]:
+        """Each link's code, each link's label, and each edge's."""
         links, source = self._links, self._network.source
-        hard = _made_up(links["link"]) | bool(source and source.suffix.lower() == ".sumocfg")
-        codes = labels = links["link"]
-        if hard.any() or (links["street"] != "").any():
+        ids, street = links["link"], (" " + links["street"]).str.rstrip()
+        imported = bool(source and source.suffix.lower() == ".sumocfg")
+        codes, labels = ids, ids + street
+        edges: dict[str, str] = {}
+        if (hard := _made_up(ids) | imported).any():
             signal = links["junction"] != ""
             where = links["junction"].map(self.junction_code).where(signal, self._roads())
             way = _directions(links, where)
+            # An edge takes the label of its first link: a lane group `a>b`, or else the exit `a>`.
+            for link, label in zip(ids, where + street + way, strict=True) if imported else ():
+                edges.setdefault(link.partition(">")[0], label)
+            edges.pop("", None)
             if (alike := hard & (where + way).duplicated(keep=False)).any():
                 way += pd.Series(self._turns()).where(alike, "")
-            rank = links.groupby((where + way).where(hard, links["link"])).cumcount()
+            rank = links.groupby((where + way).where(hard, ids)).cumcount()
             way += (" (" + (rank + 1).astype(str) + ")").where(rank > 0, "")
-            street = (" " + links["street"]).str.rstrip()
             codes = (where + way).where(hard, codes)
-            labels = (where + street + way).where(hard, labels + street)
-        ids = links["link"]
-        return dict(zip(ids, codes, strict=True)), dict(zip(ids, labels, strict=True))
+            labels = (where + street + way).where(hard, labels)
+        return dict(zip(ids, codes, strict=True)), dict(zip(ids, labels, strict=True)), edges
 
     def _roads(self) -> pd.Series:
         """The road that each link is on, whichever its direction; or the zone that it serves."""
@@ -206,7 +215,8 @@ def _with_streets(codes: dict[str, str], ids: Iterable[str], streets: pd.Series)
 
 def _occurs(label: str, text: str) -> bool:
     """As a whole: "J1" is not in "J12", nor "J1 eastbound left" in "J1 eastbound left+ahead"."""
-    return label in text and bool(re.search(rf"(?<!\w){re.escape(label)}(?![\w+]| \(\d+\))", text))
+    more = r"[\w+]| \(\d+\)| (left|ahead|right|U-turn)"
+    return label in text and bool(re.search(rf"(?<!\w){re.escape(label)}(?!{more})", text))
 
 
 def _naturally(code: str) -> list[str]:
