@@ -1,0 +1,106 @@
+"""A result in the terminal, with labels in place of the ids that a program made."""
+
+import sys
+
+import pandas as pd
+
+from reservecap.answer import SEARCHES
+from reservecap.formats.findings import findings
+from reservecap.network import Network
+from reservecap.network.digits import EXACT
+from reservecap.network.labels import Labels
+from reservecap.results import Result
+
+MAX_ROWS, FINDING_ROWS = 40, 12
+LONGEST_ID = 48  # letters, in the key
+
+
+class Terminal:
+    """It remembers what it has printed, so that the key can explain just that."""
+
+    def __init__(self, network: Network) -> None:
+        self.labels = Labels(network)
+        self._said = [self.labels.within(note) for note in network.notes]
+
+    def say(self, text: str) -> None:
+        self._said.append(self.labels.within(text))
+        print(self._said[-1])
+
+    def note(self, *notes: str) -> None:
+        for note in notes:
+            self._said.append(self.labels.within(note))
+            print(f"note: {self._said[-1]}", file=sys.stderr)
+
+    def table(self, title: str, table: pd.DataFrame, most: int = MAX_ROWS, rows: int = 0) -> None:
+        """The first `most` rows. `rows` is how many there are, if `table` is already cut."""
+        print(f"\n{title}")
+        if len(head := self.labels.table(table.head(most))):
+            self._said.append(
+                head.to_string(index=False, na_rep="-", float_format="{:z.6g}".format)
+            )
+            print(self._said[-1])
+        if more := max(rows, len(table)) - len(head):
+            print(f"and {more:,} more; --out or --json gives them all")
+
+    def key(self, *more: str) -> None:
+        """The ids behind the labels printed so far, and those in `more`."""
+        if len(key := self.labels.key("", *self._said, *more)):
+            print("\nKey to the labels; files have the ids in full")
+            ids = [i if len(i) <= LONGEST_ID else f"{i[: LONGEST_ID - 1]}…" for i in key["id"]]
+            width = max(map(len, key["label"]))
+            for label, name in list(zip(key["label"], ids, strict=True))[:MAX_ROWS]:
+                print(f"{label:<{width}}  {name}")
+            if len(key) > MAX_ROWS:
+                print(f"and {len(key) - MAX_ROWS:,} more")
+
+
+def show(result: Result, as_json: bool = False) -> None:
+    """Print the notes to standard error, and the answer with its tables or else as JSON."""
+    terminal = Terminal(result.network)
+    terminal.note(*result.notes)
+    if as_json:
+        print(result.to_json())
+        return
+    terminal.say(result.summary)
+    print(_accuracy(result))
+    if result.method in SEARCHES:
+        _search(result, terminal)
+    if result.method in ("newton", "pfe"):
+        links = result.links
+        if len(links) > MAX_ROWS:
+            links = links.sort_values(["saturation", "flow"], ascending=False)
+        saturation = links["saturation"].round(3)
+        terminal.table("Links (veh/h, s)", links.round(1).assign(saturation=saturation))
+    elif len(result.bottlenecks):
+        terminal.table("Bottlenecks", result.bottlenecks)
+    for found in findings(result, terminal.labels, FINDING_ROWS):
+        terminal.table(f"{found.title}\n{found.text}", found.table, rows=found.rows)
+    terminal.key()
+
+
+def _accuracy(result: Result) -> str:
+    routes, residual = len(result.equilibrium.routes), f"residual {result.residual:.1e} veh/h"
+    if result.network.settings.route_choice == "logit":
+        return f"α = {result.network.settings.alpha}, {routes:,} routes, {residual}."
+    return f"Deterministic route choice, relative gap {result.relative_gap:.1e}, {residual}."
+
+
+def _search(result: Result, terminal: Terminal) -> None:
+    """The bound, the plan, and other plans."""
+    if result.upper_bound is not None:  # otherwise a note says why there is none
+        terminal.say(f"The bound is over {result.bound_over}.")
+    if not len(plan := result.plan):
+        return
+    stages = plan.groupby("junction", sort=False)
+    junctions = result.junctions.round(5)
+    listed = stages["green"].agg(lambda greens: " ".join(f"{green:.4g}" for green in greens))
+    junctions.insert(1, "greens", listed.to_numpy())
+    if "offset" in plan:
+        junctions.insert(3, "offset", stages["offset"].first().to_numpy())
+    if len(junctions) > MAX_ROWS:
+        junctions = junctions.sort_values("mu_per_green", ascending=False)
+    terminal.table("Plan (s), and the worth in μ of one second", junctions)
+    baselines, digits = result.baselines, result.digits
+    if digits.decimals < EXACT:
+        baselines = baselines.round({"base_delay": 1}).assign(mu=baselines["mu"].map(digits.mu))
+    terminal.table("Beside other plans (delay at today's demand, veh·h/h)", baselines)
