@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from reservecap.api import capacity as capacity
     from reservecap.api import optimize as optimize
     from reservecap.api import tradeoff as tradeoff
+    from reservecap.api.reliability import Reliability as Reliability
+    from reservecap.api.reliability import reliability as reliability
     from reservecap.design.harmony import Harmony as Harmony
     from reservecap.formats import load as load
     from reservecap.formats import save as save
@@ -37,6 +39,7 @@ _HOMES = {
     "Harmony": "design.harmony",
     "InputError": "_util.errors",
     "Network": "network",
+    "Reliability": "api.reliability",
     "Result": "results",
     "Settings": "network.settings",
     "assign": "api",
@@ -44,6 +47,7 @@ _HOMES = {
     "load": "formats",
     "optimize": "api",
     "record": "study.record",
+    "reliability": "api.reliability",
     "save": "formats",
     "town": "network.towns",
     "tradeoff": "api",

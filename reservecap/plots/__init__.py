@@ -8,6 +8,7 @@ from reservecap.plots.charts import baselines, flow_comparison, tradeoff
 from reservecap.plots.diagrams import model_diagram, pfe_diagram
 from reservecap.plots.histories import convergence, harmony_history, seed_spread
 from reservecap.plots.maps import network_map
+from reservecap.plots.reliability import reliability_curve
 from reservecap.plots.stages import stage_diagram, stage_diagrams
 from reservecap.plots.style import COLOURS
 from reservecap.plots.timing import timing_diagram
@@ -21,6 +22,7 @@ __all__ = [
     "model_diagram",
     "network_map",
     "pfe_diagram",
+    "reliability_curve",
     "seed_spread",
     "stage_diagram",
     "stage_diagrams",
