@@ -54,13 +54,17 @@ def add_network(parser: ArgumentParser) -> None:
     )
 
 
-def read_network(args: Namespace) -> "Network":
-    """The network that the arguments name. Its notes go to standard error."""
+def read_network(args: Namespace, plan: bool = True) -> "Network":
+    """The network that the arguments name. Its notes go to standard error.
+
+    With `plan` false it is read a second time, silently and with its own plan in place of --plan.
+    """
+    from reservecap.cli.printing import Terminal
     from reservecap.formats import load
 
     network = load(
         args.network,
-        plan=getattr(args, "plan", None),
+        plan=getattr(args, "plan", None) if plan else None,
         routes=getattr(args, "routes", None),
         encoding=args.encoding,
         decimal=args.decimal,
@@ -70,22 +74,44 @@ def read_network(args: Namespace) -> "Network":
     for setting in ("alpha", "route_choice"):
         if (value := getattr(args, setting, None)) is not None:
             network = network.replace(**{setting: value})
-    for note in network.notes:
-        print(f"note: {note}", file=sys.stderr)
+    if network.notes and plan:
+        Terminal(network).note(*network.notes)
     return network
 
 
 def check(args: Namespace) -> None:
     """Read the network, which checks it, and say what it holds."""
-    print(read_network(args).summary())
+    from reservecap.cli.printing import Terminal
+
+    network = read_network(args)
+    print(network.summary())
+    terminal = Terminal(network)
+    terminal.key(*terminal.labels.junction.values())
 
 
 def convert(args: Namespace) -> None:
     """Write the network in this project's own tables."""
     from reservecap.formats import save
 
-    save(read_network(args), args.target)
+    network = read_network(args)
+    save(network, args.target)
+    if network.name == "allsop_charlesworth" and (fitted := _fitted(network)):
+        print(
+            f"warning: the copy has {' and '.join(fitted)}, fitted to the paper's tables and wrong "
+            "for any other network. To begin your own, use: reservecap new TARGET",
+            file=sys.stderr,
+        )
     print(f"Wrote {args.target}")
+
+
+def _fitted(network: "Network") -> list[str]:
+    """What a copy of the paper's network would silently hand on."""
+    found = []
+    if network.settings.route_choice == "logit" and network.settings.alpha == "1/h":
+        found.append("alpha = 1/h (drivers all but ignore travel time)")
+    if len(network.routes):
+        found.append(f"a table of {len(network.routes)} routes (drivers may take no other)")
+    return found
 
 
 def _assumptions(items: list[str]) -> dict[str, str]:
