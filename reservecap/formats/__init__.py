@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from reservecap._util.errors import InputError, nearest
-from reservecap._util.resources import shipped
+from reservecap._util.resources import built_in
 from reservecap.formats import folder, tntp
 from reservecap.formats.cells import MARK_NAMES
 from reservecap.formats.delimited import read_table
@@ -20,7 +20,7 @@ KINDS = {".xlsx": "workbook", ".xlsm": "workbook", ".tntp": "TNTP file", ".sumoc
 OPTIONS = {
     "folder": {"encoding", "decimal"},
     "workbook": {"decimal"},
-    "TNTP file": {"encoding", "time_unit"},
+    "TNTP file": {"encoding", "time_unit", "trips"},
     "SUMO file": {"assume"},
 }
 MARKS = {word: mark for mark, name in MARK_NAMES.items() for word in (mark, name)}
@@ -34,13 +34,15 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     time_unit: str | None = None,
+    trips: str | Path | None = None,
     assume: Mapping[str, str | float] | None = None,
 ) -> Network:
     """Read a folder, an .xlsx workbook, a `*_net.tntp` file, a `.sumocfg` or a built-in name.
 
     `plan` and `routes` are CSV files to use in place of the network's own. `encoding` is the code
     page of files that are not Unicode, and `decimal` ("point" or "comma") decides what 1.800
-    means. `time_unit` is for TNTP ("min" by default, or such as "0.01h"), `assume` for SUMO.
+    means. For TNTP there are `time_unit` (such as "0.01h") and `trips`, the file of demand where
+    its name does not tell. `assume` is for SUMO.
     """
     files = {
         name: Path(file) for name, file in (("plan", plan), ("routes", routes)) if file is not None
@@ -53,6 +55,7 @@ def load(
             encoding=encoding,
             decimal=decimal,
             time_unit=time_unit,
+            trips=trips,
             assume=assume or None,
         )
         mark = None if decimal is None else MARKS[decimal]
@@ -67,7 +70,7 @@ def load(
         elif kind == "workbook":
             parts = import_module("reservecap.formats.workbook").read(path, mark, skip)
         else:
-            parts = tntp.read(path, time_unit, encoding)
+            parts = tntp.read(path, time_unit, encoding, trips)
     except OSError as error:
         raise InputError(f"{source} cannot be read: {error.strerror}. Check the path.") from error
     if "plan" in tables and "plan" in parts:
@@ -95,20 +98,19 @@ def save(network: Network, target: str | Path) -> None:
 
 def _find(source: str | Path) -> tuple[Path, str]:
     """The path that `source` names, and the kind of input that it is."""
-    path = Path(source)
-    built_in = {links.parent.name: links.parent for links in shipped("data").glob("*/links.csv")}
-    if str(source) in built_in:
+    path, known = Path(source), built_in()
+    if str(source) in known:
         holds_tables = path.is_dir() and any(part_in(file.name) for file in path.iterdir())
-        return path if holds_tables else built_in[str(source)], "folder"
+        return path if holds_tables else known[str(source)], "folder"
     if not str(source) or not path.exists():
-        hint = (
-            nearest(str(source), built_in) or f" The built-in networks are: {', '.join(built_in)}."
-        )
+        hint = nearest(str(source), known) or f" The built-in networks are: {', '.join(known)}."
         raise InputError(f"{str(source)!r} is no file, folder or built-in network.{hint}")
     if path.is_dir():
         return path, "folder"
     if path.suffix.lower() in KINDS:
         return path, KINDS[path.suffix.lower()]
+    if tntp.is_network(path.name):
+        return path, "TNTP file"
     if part_in(path.name):
         raise InputError(f"{path} is one part of a network. Name its folder: {path.parent}")
     raise InputError(

@@ -13,6 +13,7 @@ from reservecap.formats.names import find_parts, part_in
 from reservecap.formats.output import csv_text, refuse_overwrite, write_files
 from reservecap.formats.parts import read_settings, read_tables
 from reservecap.formats.text import read_text
+from reservecap.formats.tntp import is_network
 from reservecap.network import Network
 from reservecap.network.schema import CONTROL, TABLES
 from reservecap.network.settings import Settings
@@ -28,7 +29,7 @@ def read(
     names = [path.name for path in folder.iterdir()]
     found, notes = find_parts(folder, names, part_in)
     if not found:
-        whole = [name for name in names if name.lower().endswith(("net.tntp", ".xlsx", ".sumocfg"))]
+        whole = [n for n in names if is_network(n) or n.lower().endswith((".xlsx", ".sumocfg"))]
         remedy = f"Name the file itself: {folder / min(whole)}" if whole else "Check the path."
         raise InputError(f"{folder} has no links.csv or demand.csv. {remedy}")
 

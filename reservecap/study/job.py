@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import reservecap
-from reservecap._util.resources import shipped
+from reservecap._util.resources import built_in
 
 PACKAGE = Path(reservecap.__file__).resolve().parent
 
@@ -54,11 +54,6 @@ def package_digest() -> str:
             files[path.relative_to(network.parent).as_posix()] = path
     contents = {name: path.read_bytes().replace(b"\r\n", b"\n") for name, path in files.items()}
     return f"{reservecap.__version__}+{digest(contents)[:12]}"
-
-
-def built_in() -> dict[str, Path]:
-    """The folder of each built-in network, which every worker has already."""
-    return {path.parent.name: path.parent for path in shipped("data").glob("*/links.csv")}
 
 
 def digest(files: Mapping[str, bytes]) -> str:

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from reservecap._util.errors import InputError, nearest
+from reservecap._util.resources import built_in
 from reservecap.formats import load
 from reservecap.formats.names import part_in
 from reservecap.study.design import Study, portable
-from reservecap.study.job import Bundle, Job, built_in, digest, package_digest
+from reservecap.study.job import Bundle, Job, digest, package_digest
 
 
 def pack(study: Study, out: Path) -> tuple[list[Job], set[Path]]:

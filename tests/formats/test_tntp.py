@@ -124,6 +124,148 @@ def test_a_damaged_file_is_refused(tmp_path, files, message):
     assert message in refusal(rc.load, write(tmp_path, **files))
 
 
+def avenue(folder, titles, first="900 1 1.2 0.15 4 50 2", tags=""):
+    """Two links in a row, which carry 1200 veh/h."""
+    rows = [f"1 3 {first}", "3 2 1000 0.5 0.6 0.15 4 50 3"]
+    net = f"<FIRST THRU NODE> 3\n{tags}\n{titles}\n" + "".join(f"{row} ;\n" for row in rows)
+    return rc.load(write(folder, net, "Origin 1\n2 : 1200;", None))
+
+
+PLAIN = "~ init_node term_node capacity length free_flow_time b power speed lanes ;"
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "<ORIGINAL HEADER>~\tfrom\tto\tcapacity (per lane)\tlength\ttime\tb\tpower\tv\tlanes\n"
+        + PLAIN,
+        "<ORIGINAL HEADER> from to cap [veh/h/lane] len time B power speed (km/h) No. of lanes",
+        "~ Init node  Term node  Capacity (vphpl)  Length  FFT  B  Power  Speed limit  NumLanes",
+        "~ Init node Term node Capacity per lane Length Free Flow Time B Power Speed limit Lanes ;",
+        "~ tail,head,capacity/lane,length,fftt,b,power,speed,lane_count",
+        "~ Capacities are given per lane.\n" + PLAIN,
+        PLAIN.replace("capacity", "capacity_per_lane").replace(" lanes", " n_lanes")[2:],
+        PLAIN.replace("capacity", "LANE_CAPACITY"),
+    ],
+)
+def test_capacity_per_lane_is_multiplied_by_the_lanes(tmp_path, titles):
+    network = avenue(tmp_path, titles)
+    assert network.links["saturation_flow"].tolist() == [1800, 3000]
+    assert len(network.notes) == 2 and "multiplied" in network.notes[1]
+    assert rc.capacity(network).mu == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize(
+    ("titles", "doubt"),
+    [
+        (PLAIN, "all a link's lanes"),
+        ("~ capacity is for the link, not per lane\n" + PLAIN, "all a link's lanes"),
+        (
+            PLAIN.replace("capacity", "capacity/lane").replace("lanes", "type"),
+            "no column is headed",
+        ),
+        (PLAIN.replace("capacity", "capacity (veh/day)").replace("lanes", "type"), "per day"),
+    ],
+)
+def test_a_capacity_in_doubt_is_taken_as_it_stands_with_a_note(tmp_path, titles, doubt):
+    network = avenue(tmp_path, titles)
+    assert network.links["saturation_flow"].tolist() == [900, 1000]
+    assert len(network.notes) == 2 and doubt in network.notes[1]
+
+
+@pytest.mark.parametrize(("lanes", "message"), [("two", "lanes is 'two'"), ("0", "closed link")])
+def test_a_link_needs_its_lanes(tmp_path, lanes, message):
+    titles = PLAIN.replace("capacity", "capacity/lane")
+    assert message in refusal(avenue, tmp_path, titles, f"900 1 1.2 0.15 4 50 {lanes}")
+
+
+def test_columns_in_another_order_are_read_by_their_titles(tmp_path):
+    titles = "~ from to length capacity time b power speed type"
+    link = avenue(tmp_path, titles, "1 900 2 0.15 4 50 1").links.iloc[0]
+    assert (link["saturation_flow"], link["free_flow_time"]) == (900, 120)
+
+
+@pytest.mark.parametrize(
+    ("title", "seconds"), [("Free Flow Time (h)", 3600), ("fftt(sec)", 1), ("time_min", 60)]
+)
+def test_a_stated_time_unit_holds_unless_another_is_given(tmp_path, title, seconds):
+    network = avenue(tmp_path, PLAIN.replace("free_flow_time", title))
+    assert network.links["free_flow_time"][0] == 1.2 * seconds
+    assert "as its header says" in network.notes[0]
+    assert rc.load(network.source, time_unit="0.01h").links["free_flow_time"][0] == 1.2 * 36
+
+
+def test_factors_add_length_and_toll_to_the_time_at_every_flow(tmp_path):
+    titles, tags = PLAIN.replace("lanes", "toll"), "<DISTANCE FACTOR> 0.04\n<TOLL FACTOR> 0.02"
+    plain, costed = (avenue(tmp_path, titles, tags=tag) for tag in ("", tags))
+    assert "not counted" in plain.notes[1] and "0.04 × length and 0.02 × toll" in costed.notes[1]
+    for mu in (0.1, 2):
+        added = rc.assign(costed, mu).links["time"] - rc.assign(plain, mu).links["time"]
+        assert added.tolist() == pytest.approx([60 * (0.04 + 0.04), 60 * (0.02 + 0.06)])
+    assert "<TOLL FACTOR> is '-1'" in refusal(avenue, tmp_path, titles, tags="<TOLL FACTOR> -1")
+
+
+@pytest.mark.parametrize("closed", ["0\t1\t1\t0.15", "9000\t1\tinf\t0.15"])
+@pytest.mark.parametrize(("link", "row"), [("4\t2", 11), ("2\t1", 12)])
+def test_trips_that_a_closed_link_cuts_off_name_that_link(tmp_path, link, row, closed):
+    net = NET.replace("1200\t1\t1.5", "0\t1\t1.5")  # closed too, but not to blame
+    net = net.replace(f"{link}\t9000\t1\t1\t0.15", f"{link}\t{closed}")
+    with pytest.raises(rc.InputError) as error:
+        rc.load(write(tmp_path, net))
+    (problem,) = error.value.problems
+    assert f"closed link: '{link[0]}_{link[2]}', in row {row} of Town_Net.tntp" in problem
+
+
+def test_a_closed_link_is_not_blamed_for_a_missing_one(tmp_path):
+    net = NET.replace("1200\t1\t1.5", "0\t1\t1.5").replace("\t2\t1\t9000", "\t3\t1\t9000")
+    assert "closed" not in refusal(rc.load, write(tmp_path, net))
+
+
+def among(folder, net, *others):
+    """A network whose folder also holds these files, each with its position as its trips."""
+    (folder / net).write_text("1 2 1500 1 1 0.15 4")
+    for position, name in enumerate(others, 1):
+        (folder / name).write_text(f"Origin 1\n2 : {position};")
+    return folder / net
+
+
+@pytest.mark.parametrize(
+    ("names", "noted"),
+    [
+        ("a_network_2024_06.tntp a_trips_2024_06.tntp a_trips_2019_06.tntp", False),
+        ("MillNet.tntp MillTrips.tntp MillbrookTrips.tntp", False),
+        ("net-mill.tntp OD-mill.tntp", False),
+        ("mill.tntp mill.demand.tntp", False),
+        ("mill_net.txt mill_trips.tntp.txt", False),
+        ("trips_net_net.tntp trips_net_trips.tntp trips_net_od.tntp", False),
+        ("mill_net.tntp mill_trips.tntp mill_trips_am.tntp", False),
+        ("mill_net.tntp mill_trips_am.tntp millbrook_trips.tntp", True),
+        ("mill_net.tntp Mill_AM_trips.tntp mill_east_trips.tntp mill_east_net.tntp", True),
+        ("mill_net_bypass.tntp mill_trips.tntp mill_net.tntp", True),
+    ],
+)
+def test_the_trips_are_found_by_the_words_of_their_name(tmp_path, names, noted):
+    network = rc.load(among(tmp_path, *names.split()))
+    assert network.demand["demand"].tolist() == [1]
+    assert any(f"those of {names.split()[1]}" in note for note in network.notes) == noted
+
+
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        ("mill_net.tntp mill_trips_am.tntp mill_trips_pm.tntp", "_am.tntp or mill_trips_pm.tntp"),
+        ("mill_net.tntp millbrook_trips.tntp", "no mill_trips.tntp"),
+        ("a_net_2024.tntp a_trips_2019.tntp", "has no"),
+        ("a_net.tntp a_trips_2030.tntp a_net_2030.tntp", "has no"),
+    ],
+)
+def test_trips_in_doubt_must_be_named(tmp_path, names, message):
+    path = among(tmp_path, *names.split())
+    assert message in refusal(rc.load, path) and "--trips" in refusal(rc.load, path)
+    network = rc.load(path, trips=tmp_path / names.split()[1])
+    assert network.demand["demand"].tolist() == [1] and len(network.inputs) == 2
+
+
 def test_the_folder_or_the_trips_file_points_to_the_net_file(tmp_path):
     write(tmp_path)
     assert "Town_Net.tntp" in refusal(rc.load, tmp_path)

@@ -28,7 +28,7 @@ def check(links: Table, demand: Table, turns: Table, nodes: Table, routes: Table
     known = node_ids(links)
     pairs = demand.keys("origin", "destination")
     wanted = trips(demand) & np.array([a in known and b in known for a, b in pairs], bool)
-    if large := _too_large(links, len(set(demand["origin"][wanted]))):
+    if large := too_large(links, len(set(demand["origin"][wanted]))):
         return large
     if not routes.readable:
         return []
@@ -68,7 +68,8 @@ def _lenient(links: Table, turns: Table) -> tuple[Table, Table, set[str]]:
     return links, turns.only([a not in free for a, _ in pairs]), unclear
 
 
-def _too_large(links: Table, origins: int) -> list[str]:
+def too_large(links: Table, origins: int) -> list[str]:
+    """The limits that a search from so many origins would pass."""
     leaving = Counter(links["from_node"])
     turns = sum(leaving[node] for node in links["to_node"])
     sizes = {
