@@ -7,7 +7,7 @@ from reservecap._util.errors import InputError
 from reservecap.formats.cells import DECIDE, readings, two_readings
 from reservecap.network.checks.tables import node_ids
 from reservecap.network.columns import title_key
-from reservecap.network.schema import TABLES
+from reservecap.network.schema import TABLES, BadCell
 from reservecap.network.settings import Settings
 from reservecap.network.table import Table
 
@@ -37,6 +37,9 @@ def read_settings(
         key = title_key(cell)
         if key in values:
             problems.append(f"{key} is given twice. Delete one.")
+        if isinstance(value, BadCell):
+            problems.append(f"{key} {value}")
+            continue
         if isinstance(value, str):
             number, slash, unit = value.strip().lower().partition("/")
             found = readings(number)

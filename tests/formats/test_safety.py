@@ -17,7 +17,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reservecap as rc
-from reservecap.formats import save, text, workbook
+from reservecap.formats import save, sheets, text
 from reservecap.formats.cells import guard, unguard
 from reservecap.formats.output import csv_text, write_files
 from reservecap.network.checks import routing
@@ -30,6 +30,7 @@ from tests.formats.test_samples import (
     write_book,
     write_folder,
 )
+from tests.formats.test_workbook import rewrite
 
 IDS = ["<script>", "=1+1", "$x_$", "+1", "-2#0", "@A1", "'=1", "'a", "1.0", "1", "'1.0", "2,00"]
 IDS += ["a;=1+1", "a;'=1", "a,b", 'say "hi"', '"', "two words", "Kızılay", "路", "NA", "--", "link"]
@@ -166,7 +167,7 @@ def test_a_pipe_is_not_waited_for(tmp_path):
 
 @pytest.mark.parametrize(("declared", "message"), [(None, "too large"), (100, "not a workbook")])
 def test_a_workbook_bomb_is_not_unpacked(tmp_path, monkeypatch, declared, message):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED", 10_000_000)
+    monkeypatch.setattr(sheets, "MAX_UNPACKED", 10_000_000)
     path = tmp_path / "bomb.xlsx"
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("[Content_Types].xml", bytes(40_000_000))
@@ -183,8 +184,6 @@ def test_a_workbook_bomb_is_not_unpacked(tmp_path, monkeypatch, declared, messag
 
 
 def test_xml_entities_are_not_expanded(tmp_path):
-    from test_workbook import rewrite
-
     path = write_book(tmp_path / "net.xlsx")
     rewrite(path, b"<worksheet ", b'<!DOCTYPE worksheet [<!ENTITY a "aaaa">]><worksheet ')
     assert "not a workbook that can be read" in refusal(rc.load, path)

@@ -93,6 +93,50 @@ def test_a_formula_whose_saved_result_is_empty_text_is_an_empty_cell(book):
     assert_same(rc.load(rewrite(book, b'<c r="E4">', b'<c r="E4" t="str">')), crossing())
 
 
+CALCULATED = (b' fullCalcOnLoad="1"', b"")
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        b'<c r="C3"><f>50*2</f><v>0</v></c>',
+        b'<c r="C3" t="n"><f>50*2</f><v>0.0</v></c>',
+        b'<c t="str" r="C3">\n <f>50*2</f>\n <v>0</v></c>',
+        b'<c r="C3"><f t="shared" si="0"/><v>0</v></c>',
+        b'<c r="C3" t="str"><f>50*2</f></c>',
+        b"<c><f>50*2</f></c>",
+    ],
+)
+def test_a_formula_that_was_never_calculated_is_refused(book, cell):
+    rewrite(write_book(book), b'<c r="C3" t="n"><v>100</v></c>', cell)
+    message = refusal(rc.load, book)
+    assert "sheet demand, row 3: demand is a formula" in message and "cell C3" in message
+
+
+def test_an_uncalculated_formula_is_refused_in_a_matrix_and_in_the_settings(book):
+    matrix = [[None, "7", "Ost"], ["Süd", 1200], ["West", "=50*2", 600.5]]
+    write_book(book, demand=matrix, settings=[["intergreen", "=2+3"]])
+    message = refusal(rc.load, rewrite(book, b"</f><v />", b"</f><v>0</v>"))
+    assert "cell B3" in message and "intergreen is a formula that was never calculated" in message
+
+
+def test_a_formula_in_a_column_that_is_not_read_does_no_harm(book):
+    assert_same(rc.load(write_book(book, **edited("links", 2, "check", "=E2/2"))), crossing())
+
+
+@pytest.mark.parametrize(("other", "doubted"), [(None, True), ("=1", False)])
+def test_a_calculated_zero_is_read_and_doubted_only_if_all_are_zero(book, other, doubted):
+    def add_formulas(book):
+        book["links"]["D4"], book["links"]["G2"] = "=0", other
+
+    rewrite(write_book(book, add_formulas), b"<f>0</f><v />", b"<f>0</f><v>0</v>")
+    if other:
+        rewrite(book, b"<f>1</f><v />", b"<f>1</f><v>1</v>")
+    network = rc.load(rewrite(book, *CALCULATED))
+    assert_same(network, crossing())
+    assert any("cell D4" in note for note in network.notes) == doubted
+
+
 def test_a_cell_merged_over_rows_holds_for_each(book):
     write_book(book, lambda book: book["stages"].merge_cells("A2:A4"))
     assert_same(rc.load(book), crossing())
