@@ -1,10 +1,13 @@
 """What is legal but probably not meant, in a network that has no problems."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from reservecap.network.checks.tables import trips
 from reservecap.network.schema import shown
@@ -75,20 +78,44 @@ def _flow_units(links: Table, demand: Table, signalled: NDArray) -> Iterator[str
                 f"{links.source}: saturation_flow is {size} on {_some('link', links['link'][odd])}"
                 ". Check that the unit is veh/h: one lane carries about 1800."
             )
-    used = trips(demand)
-    room: Counter[str] = Counter()
-    sent: Counter[str] = Counter()
-    for node, limit in zip(links["from_node"], np.where(limited, flow, np.inf), strict=True):
-        room[node] += limit
-    for node, amount in zip(demand["origin"][used], demand["demand"][used], strict=True):
-        sent[node] += amount
-    if swamped := [node for node in sent if sent[node] > 3 * room[node]]:
+    demand = demand.only(trips(demand))
+    if cut := _swamped(links, demand):
         yield (
-            f"{demand.source}: the demand from {_some('node', swamped)} is over three times what "
-            "the links out can carry. Check that the unit is veh/h, not vehicles a day."
+            f"{demand.source}: {cut}. Check that the demand is hourly: its unit is veh/h, not "
+            "vehicles a day."
         )
-    if (total := sum(sent.values())) < 20:
+    if (total := demand["demand"].sum()) < 20:
         yield f"{demand.source}: all demand comes to {total:g}. Check that the unit is veh/h."
+
+
+def _swamped(links: Table, demand: Table) -> str:
+    """The worst place, if any, where over three times as much must cross a cordon as can.
+
+    Cordons are drawn round single nodes, then round the areas that ever narrower links join. A wide
+    connector thus counts with its zone, and many zones that share a bridge count together.
+    """
+    ends = [links["from_node"], links["to_node"], demand["origin"], demand["destination"]]
+    numbers, ids = pd.factorize(np.concatenate(ends))
+    tail, head, origin, destination = np.split(numbers, np.cumsum([len(e) for e in ends[:3]]))
+    room = np.nan_to_num(links["saturation_flow"], nan=np.inf)
+    size = np.floor(2 * np.log2(room))  # links within a factor of √2 join together
+    worst, said = 3.0, ""
+    for largest, connection in product(np.unique(size), ("weak", "strong")):
+        wide = size > largest
+        joins = coo_array((np.ones(wide.sum()), (tail[wide], head[wide])), (len(ids), len(ids)))
+        count, area = connected_components(joins, connection=connection)
+        cordon, crossing = area[tail] != area[head], area[origin] != area[destination]
+        for gate, end in ((tail, origin), (head, destination)):
+            can = np.bincount(area[gate[cordon]], room[cordon], count)
+            must = np.bincount(area[end[crossing]], demand["demand"][crossing], count)
+            ratio = must / np.where(can > 0, can, np.inf)
+            if ratio[at := ratio.argmax()] > worst:
+                worst, through = ratio[at], links["link"][cordon & (area[gate] == at)]
+                said = (
+                    f"{must[at]:,.7g} veh/h must use {_some('link', through)}, which can carry "
+                    f"{can[at]:,.7g}"
+                )
+    return said
 
 
 def _time_units(links: Table) -> Iterator[str]:
