@@ -4,6 +4,7 @@
 share. So its parts are called here one by one, and only the kernel moves.
 """
 
+import math
 import os
 import site
 import subprocess
@@ -23,10 +24,11 @@ from papermill.iorw import load_notebook_node
 from papermill.parameterize import parameterize_notebook
 
 from reservecap.study.job import PACKAGE, Bundle, Outcome
-from reservecap.study.record import recorded
+from reservecap.study.record import LOG, logged
 
 ONE_THREAD = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
 SOCKET_PATH_LIMIT = 100
+OUTPUT_WAIT = 300  # s for the end of a cell's output, which a busy machine can send late
 
 
 class Kernel(AsyncKernelManager):
@@ -51,20 +53,21 @@ def execute(bundle: Bundle, parameters: dict[str, Any], kernel: Kernel | None = 
         scratch = Path(name).resolve()
         folder = scratch / "files" / bundle.folder
         folder.mkdir(parents=True)
+        (scratch / "log").touch()
         for path, data in bundle.files.items():
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
             (folder / path).write_bytes(data)
 
         error = _run_cells(node, kernel or Kernel(), scratch, folder, bundle.timeout)
 
-        files = {"notebook.ipynb": nbformat.writes(node).encode()}
+        values, files = logged(scratch / "log"), {"notebook.ipynb": nbformat.writes(node).encode()}
         for file in sorted(folder.rglob("*")):
             path = file.relative_to(folder).as_posix()
             written = file.is_file() and "__pycache__" not in path
             if written and (data := file.read_bytes()) != bundle.files.get(path):
                 files[f"files/{path}"] = data
     error = error.replace(f"{folder}{os.sep}", "").replace(str(scratch / "files"), "")
-    return Outcome(" ".join(error.split()), recorded(node), files)
+    return Outcome(" ".join(error.split()), values, files)
 
 
 def _run_cells(
@@ -77,14 +80,18 @@ def _run_cells(
         kernel.transport, kernel.ip = "ipc", str(scratch / "ipc")
     manager = NotebookExecutionManager(node, progress_bar=False)
     client = PapermillNotebookClient(manager, km=kernel, kernel_name="python3", startup_timeout=300)
+    client.iopub_timeout = OUTPUT_WAIT
+    deadline = time.monotonic() + (timeout or math.inf)
     if timeout:
-        deadline = time.monotonic() + timeout
         client.timeout_func = lambda cell: max(deadline - time.monotonic(), 1e-3)
+        client.iopub_timeout = min(OUTPUT_WAIT, math.ceil(timeout))
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     manager.notebook_start()
     try:
         client.execute(cwd=str(folder), env=_environment(scratch), cleanup_kc=True, **quiet)
     except CellTimeoutError:
+        if time.monotonic() < deadline - 1:  # a timer may fire a little early
+            return f"The kernel finished a cell, but had not sent its output after {OUTPUT_WAIT} s."
         return f"Timeout: the run took more than {timeout:g} s."
     except DeadKernelError:
         return "The kernel died. It crashed, or was killed, perhaps for lack of memory."
@@ -104,8 +111,8 @@ def _run_cells(
 def _environment(scratch: Path) -> dict[str, str]:
     """One core for each run, and no personal IPython profile, so that all machines agree."""
     env = os.environ | {f"{library}_NUM_THREADS": "1" for library in ONE_THREAD}
-    env |= {"VECLIB_MAXIMUM_THREADS": "1", "PYTHONHASHSEED": "0"}
-    env |= {"IPYTHONDIR": str(scratch / "ipython")}
+    env |= {"RESERVECAP_THREADS": "1", "VECLIB_MAXIMUM_THREADS": "1", "PYTHONHASHSEED": "0"}
+    env |= {"IPYTHONDIR": str(scratch / "ipython"), LOG: str(scratch / "log")}
     for name in ("MPLBACKEND", "JPY_SESSION_NAME"):  # plots go inline, and nobody is watching
         env.pop(name, None)
     # The kernel starts elsewhere, yet must import the copy of reservecap that was fingerprinted.

@@ -1,17 +1,21 @@
 """How a notebook hands its results to a study's table.
 
-The values travel as the metadata of an empty output. They are thus saved with the executed
-notebook at full precision, while readers see nothing and nbval compares nothing.
+A study names a file, its log, that takes a line for each call, since a notebook may clear or
+capture its outputs. The values also travel as the metadata of an empty output. They are thus saved
+with any executed notebook at full precision, while readers see nothing and nbval compares nothing.
 """
 
 import json
+import os
 import sys
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from reservecap._util.errors import InputError
 
 KEY = "reservecap.record"
+LOG = "RESERVECAP_RECORD"  # the variable that holds the path of the log
 
 
 def record(**values: Any) -> None:
@@ -26,10 +30,19 @@ def record(**values: Any) -> None:
         from IPython.display import publish_display_data
 
         publish_display_data({"text/plain": ""}, metadata={KEY: text})
+        if LOG in os.environ:
+            with Path(os.environ[LOG]).open("a", encoding="utf-8") as log:
+                log.write(text + "\n")
+
+
+def logged(log: Path) -> dict[str, Any]:
+    """Everything that a run recorded. A line that a kill cut short does not count."""
+    *lines, _ = log.read_text(encoding="utf-8").split("\n")
+    return {name: value for line in lines for name, value in json.loads(line).items()}
 
 
 def recorded(notebook: Mapping[str, Any]) -> dict[str, Any]:
-    """Everything that an executed notebook recorded, in the order it did so."""
+    """What the outputs of an executed notebook hold of its records, in their order."""
     values: dict[str, Any] = {}
     for cell in notebook["cells"]:
         for output in cell.get("outputs", []):

@@ -1,13 +1,13 @@
 """Where runs happen: on this machine's cores, or on a Dask cluster. Both yield as runs end."""
 
 import copy
-import os
 import sys
 from collections.abc import Generator
 from concurrent import futures
 from typing import Any
 
 from reservecap._util.errors import InputError
+from reservecap._util.threads import cores
 from reservecap.study.job import Bundle, Job, Outcome, package_digest
 
 Finished = Generator[tuple[Job, Outcome], None, None]
@@ -17,7 +17,6 @@ def on_cores(jobs: list[Job], count: int | None) -> Finished:
     """Each kernel is a process already, so a thread is enough to look after it."""
     from reservecap.study.kernel import Kernel, execute
 
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     running: set[Kernel] = set()
 
     def work(job: Job) -> tuple[Job, Outcome]:
@@ -29,7 +28,7 @@ def on_cores(jobs: list[Job], count: int | None) -> Finished:
         finally:
             running.discard(kernel)
 
-    with futures.ThreadPoolExecutor(count or usable) as pool:
+    with futures.ThreadPoolExecutor(count or cores()) as pool:
         pending = {pool.submit(work, job) for job in jobs}
         try:
             for future in futures.as_completed(pending):

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from reservecap import InputError
+from reservecap._util import resources
 from reservecap._util.resources import shipped
 from reservecap.cli import main
 from reservecap.study import job, kernel, run, runner
@@ -83,7 +84,7 @@ def package(tmp_path_factory):
     shutil.copytree(shipped("data"), copy / "data", dirs_exist_ok=True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(job, "PACKAGE", copy)
-        patch.setattr(job, "shipped", lambda name: copy / name)
+        patch.setattr(resources, "shipped", lambda name: copy / name)
         patch.setattr(kernel, "PACKAGE", copy)
         yield copy
 
@@ -259,7 +260,7 @@ def test_only_a_change_that_matters_undoes_a_run(serial, tmp_path, name, old, ne
     assert (table["status"] == "ok").sum() == (2 if still_done else 0)
 
 
-@pytest.mark.parametrize("name", ["errors.py", "data/allsop_charlesworth/demand.csv"])
+@pytest.mark.parametrize("name", ["_util/errors.py", "data/allsop_charlesworth/demand.csv"])
 def test_a_changed_package_undoes_a_run(serial, package, name):
     arguments = serial[1] / "work/study.toml", serial[1] / "out"
     original = (package / name).read_bytes()
@@ -292,6 +293,50 @@ def test_a_run_that_never_ends_times_out(tmp_path):
     assert run(file, tmp_path / "out")["error"][0].startswith("Timeout")
 
 
+def test_records_survive_whatever_becomes_of_the_output(tmp_path):
+    cells = [
+        "from IPython.display import clear_output\nfrom reservecap import record",
+        "record(cleared=1, last=1)\nclear_output()",
+        "record(replaced=2)\nclear_output(wait=True)\nprint('done')",
+        "%%capture\nrecord(captured=3, last='two\\nlines')",
+        "import ipywidgets\nwith ipywidgets.Output():\n    record(in_widget=4)",
+    ]
+    table = run(write_study(tmp_path, 'notebook = "model"', "", *cells), tmp_path / "out")
+    assert table.loc[0, "cleared":].to_dict() == {
+        "cleared": 1,
+        "last": "two\nlines",
+        "replaced": 2,
+        "captured": 3,
+        "in_widget": 4,
+    }
+
+
+LATE_IDLE = """\
+import time
+from reservecap import record
+shell = get_ipython().kernel
+def late(status, *args, publish=shell._publish_status, **options):
+    shell._publish_status = publish
+    time.sleep(delay)
+    publish(status, *args, **options)
+shell._publish_status = late
+record(done=True)
+"""
+
+
+def test_a_kernel_that_reports_idle_late_is_waited_for(tmp_path):
+    file = write_study(tmp_path, 'notebook = "model"', "delay = 6", LATE_IDLE)
+    assert run(file, tmp_path / "out").loc[0, ["status", "done"]].tolist() == ["ok", True]
+
+
+def test_a_kernel_that_never_reports_idle_fails_only_its_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernel, "OUTPUT_WAIT", 3)
+    toml = 'notebook = "model"\n[grid]\ndelay = [600, 0]'
+    table = run(write_study(tmp_path, toml, "delay = 0", LATE_IDLE), tmp_path / "out")
+    assert table["status"].tolist() == ["failed", "ok"]
+    assert "had not sent its output" in table["error"][0]
+
+
 def test_the_kernel_is_this_interpreter_on_one_thread(tmp_path, monkeypatch):
     spec = tmp_path / "jupyter/kernels/python3/kernel.json"
     spec.parent.mkdir(parents=True)
@@ -302,7 +347,8 @@ def test_the_kernel_is_this_interpreter_on_one_thread(tmp_path, monkeypatch):
     code = """\
 import sys, numpy, threadpoolctl
 from reservecap.study import record
-threads = max([pool["num_threads"] for pool in threadpoolctl.threadpool_info()], default=1)
+from reservecap._util.threads import cores
+threads = max([cores(), *(pool["num_threads"] for pool in threadpoolctl.threadpool_info())])
 record(python=sys.executable, threads=numpy.int64(threads), limit=numpy.inf, good=numpy.True_)
 """
     write_study(tmp_path, 'notebook = "model"\n[[grid]]\n[[grid]]\nx = [1]', "x = 1", code)
