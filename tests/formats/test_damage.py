@@ -71,7 +71,7 @@ def assert_sound_or_refused(read, *args, **options):
     assert set(demand["origin"]) <= set(links["from_node"])
     assert set(network.stages["link"]) <= {"", *links["link"]}
     assert_same(rc.Network(*(getattr(network, t) for t in TABLES), network.settings), network)
-    with suppress(rc.InputError, rc.ConvergenceError):
+    with suppress(rc.InputError):  # such as a network with no plan to assign under
         flows = rc.assign(network).links["flow"]
         assert np.isfinite(flows).all() and flows.sum() >= demand["demand"].sum() * (1 - 1e-9)
 
@@ -148,7 +148,7 @@ NUMBERS = [(t, title) for t in TABLES for title, c in TABLES[t].items() if c.kin
 def test_extreme_numbers_that_are_accepted_do_not_overflow(value):
     solved = 0
     for name, title in NUMBERS:
-        with suppress(rc.InputError, rc.ConvergenceError):
+        with suppress(rc.InputError):
             row = 5 if title in ("b", "power") else 2
             links = rc.assign(crossing(**edited(name, row, title, value))).links
             assert np.isfinite(links[["flow", "time"]].to_numpy()).all()
