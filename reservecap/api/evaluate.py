@@ -95,7 +95,7 @@ def capacity(
     result = Result(network, "capacity", reserve_with_all_routes(model, greens))
     result = with_given_offsets(result if limit is None else within_equity(result, limit))
     result = result.adding(*unsignalled(result), **change_tables(result.equilibrium, network))
-    return with_route_caveats(result, model)
+    return with_route_caveats(result, model, limit)
 
 
 def _under_plan(network: Network, plan: pd.DataFrame | None) -> tuple[Network, Model, NDArray]:

@@ -18,7 +18,9 @@ from reservecap.api.search import Search, unsignalled
 from reservecap.assignment.model import Model
 from reservecap.design import harmony as hs
 from reservecap.design.least_delay import base_delay, frontier
+from reservecap.design.limits import Today
 from reservecap.design.options import Options
+from reservecap.design.options.equity import Equity
 from reservecap.design.reserve import require_limits
 from reservecap.network import Network
 from reservecap.results import Result
@@ -78,7 +80,8 @@ def optimize(
         result = with_bound(result, search, prove)
         result = result.adding(*unsignalled(result))
         if not stop.is_set():
-            return with_route_caveats(result, search.model)
+            limit = None if equity is None else Equity(Today(search.model), equity)
+            return with_route_caveats(result, search.model, limit)
     result = result.adding("The search was interrupted; this is its best plan so far.")
     return replace(result, interrupted=True)
 

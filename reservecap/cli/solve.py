@@ -1,18 +1,13 @@
 """The commands `assign`, `capacity`, `optimize` and `tradeoff`."""
 
-import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import reservecap as rc
 from reservecap.cli.inputs import add_network, read_network
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
 OUTPUTS = ("result.json", "links.csv", "routes.csv", "plan.csv", "report.html", "signals.add.xml")
-MAX_ROWS = 40
 HARMONY = {
     "iterations": (int, "improvisations (100000)"),
     "memory_size": (int, "HMS (30)"),
@@ -91,49 +86,39 @@ def _command(commands: Any, name: str, text: str, run: Any) -> ArgumentParser:
     return parser
 
 
-def _read(args: Namespace) -> "rc.Network":
-    """The network, once it is known that the results will have somewhere to go."""
+def _read(args: Namespace) -> tuple["rc.Network", dict[str, Any]]:
+    """The network and the tables passed back, once the results are known to have a place."""
+    from reservecap.formats import read_changes
     from reservecap.formats.output import refuse_overwrite
 
     network = read_network(args)
+    files = {name: file for name in CHANGES if (file := getattr(args, name, None))}
     if args.out:
-        refuse_overwrite(args.out, OUTPUTS, network.inputs)
-    return network
+        outputs = [*OUTPUTS, *(f"{name}.csv" for name in files)]
+        refuse_overwrite(args.out, outputs, [*network.inputs, *files.values()])
+    return network, {n: read_changes(n, f, args.encoding, args.decimal) for n, f in files.items()}
 
 
 def _assign(args: Namespace) -> None:
-    network = _read(args)
-    result = rc.assign(network, args.mu, solver=args.solver, max_iterations=args.max_iterations)
-    if _deliver(result, args):
-        links = result.links
-        if len(links) > MAX_ROWS:
-            links = links.sort_values(["saturation", "flow"], ascending=False)
-        _table("Links (veh/h, s)", links.round(1).assign(saturation=links["saturation"].round(3)))
+    network, changes = _read(args)
+    solver = {"solver": args.solver, "max_iterations": args.max_iterations}
+    _deliver(rc.assign(network, args.mu, **solver, **changes), args)
 
 
 def _capacity(args: Namespace) -> None:
-    result = rc.capacity(_read(args))
-    if _deliver(result, args):
-        _table("Bottlenecks", result.bottlenecks)
+    network, changes = _read(args)
+    if args.equity is not None and args.plan:  # equity is measured against the network's own plan
+        changes["plan"] = network.plan
+        network = read_network(args, plan=False).replace(inputs=network.inputs)
+    _deliver(rc.capacity(network, equity=args.equity, **changes), args)
 
 
 def _optimize(args: Namespace) -> None:
     options = {
         name: value for name, value in vars(args).items() if name in (*HARMONY, *RULES, *GOALS)
     }
-    result = rc.optimize(_read(args), args.method, required_mu=args.required_mu, **options)
-    if _deliver(result, args):
-        print(f"The bound is over {result.bound_over}.")
-        if len(result.plan):
-            greens = result.plan.groupby("junction", sort=False)["green"]
-            listed = greens.agg(lambda stage: " ".join(f"{green:.4g}" for green in stage))
-            junctions = result.junctions.round(5)
-            junctions.insert(1, "greens", listed.to_numpy())
-            if len(junctions) > MAX_ROWS:
-                junctions = junctions.sort_values("mu_per_green", ascending=False)
-            _table("Plan (s), and the worth in μ of one second", junctions)
-            _table("Beside other plans (delay at today's demand, veh·h/h)", result.baselines)
-        _table("Bottlenecks", result.bottlenecks)
+    network, _ = _read(args)
+    _deliver(rc.optimize(network, args.method, required_mu=args.required_mu, **options), args)
 
 
 def _tradeoff(args: Namespace) -> None:
@@ -142,23 +127,9 @@ def _tradeoff(args: Namespace) -> None:
     print(curve.to_csv(index=False, lineterminator="\n"), end="")
 
 
-def _deliver(result: "rc.Result", args: Namespace) -> bool:
-    """Save the result and print its answer; true if tables for a reader should follow."""
-    for note in result.notes:
-        print(f"note: {note}", file=sys.stderr)
+def _deliver(result: "rc.Result", args: Namespace) -> None:
+    from reservecap.cli.printing import show
+
     if args.out:
         result.save(args.out)
-    if args.json:
-        print(result.to_json())
-    else:
-        alpha, routes = result.network.settings.alpha, len(result.equilibrium.routes)
-        print(result.summary)
-        print(f"α = {alpha}, {routes:,} routes, residual {result.residual:.1e} veh/h.")
-    return not args.json
-
-
-def _table(title: str, table: "DataFrame") -> None:
-    print(f"\n{title}")
-    print(table.head(MAX_ROWS).to_string(index=False, na_rep="-", float_format="{:z.6g}".format))
-    if len(table) > MAX_ROWS:
-        print(f"and {len(table) - MAX_ROWS:,} more; --out or --json gives them all")
+    show(result, args.json)
