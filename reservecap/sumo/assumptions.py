@@ -7,18 +7,24 @@ from typing import Any
 from reservecap._util.errors import InputError, nearest
 from reservecap.sumo.scenario import number, seconds
 
-CHOICES = {"routes": ("kept", "free"), "min_dur": ("keep", "ignore")}
-MAY_BE_ZERO = ("yield_gap", "minor_gap", "merge_gap", "short_edge")
+CHOICES = {
+    "routes": ("kept", "free"),
+    "min_dur": ("keep", "ignore"),
+    "blocking": ("model", "ignore"),
+}
+MAY_BE_ZERO = ("yield_gap", "minor_gap", "merge_gap", "short_edge", "start_up_loss")
 
 
 @dataclass(frozen=True)
 class Assumptions:
     """Each may be set with `--assume KEY=VALUE`. None is decided from the scenario."""
 
-    saturation_flow: float = 1800  # veh/h of green, for a straight lane at 50 km/h or more
-    yield_gap: float = 4  # s that each opposing vehicle takes from a yielding green
+    saturation_flow: float = 1800  # veh/h of green, for a straight lane at 50 km/h
+    start_up_loss: float | None = None  # s of each green; by default it grows with the speed limit
+    yield_gap: float = 6  # s that each opposing vehicle takes from a yielding green
     minor_gap: float = 5  # s that each vehicle with priority takes from a minor road across it
-    merge_gap: float = 8  # s, the same for a minor road that joins its lane
+    merge_gap: float = 6.5  # s, the same for a minor road that joins its lane
+    blocking: str = "model"  # whether queues fill turn bays and block side roads
     short_edge: float = 5  # m; a shorter edge with right of way limits no flow
     begin: float | None = None  # s; the demand is the departures from begin to end
     end: float | None = None

@@ -20,15 +20,18 @@ from reservecap.network import Network
 from reservecap.network.schema import join_route
 from reservecap.network.settings import Settings
 from reservecap.sumo.assumptions import Assumptions
-from reservecap.sumo.demand import Demand, read_demand
-from reservecap.sumo.lanes import LaneGroup, Lanes, phase_weights
-from reservecap.sumo.notes import demand_notes, road_notes, signal_notes
-from reservecap.sumo.programmes import Programme, Stage, read_programmes
+from reservecap.sumo.demand import Demand
+from reservecap.sumo.lanes import LaneGroup, Lanes
+from reservecap.sumo.notes import road_notes, signal_notes
+from reservecap.sumo.offsets import with_todays_offsets
+from reservecap.sumo.programmes import Programme, Stage
 from reservecap.sumo.roads import CAR, Movement, Roads, Route
 from reservecap.sumo.scenario import Scenario
+from reservecap.sumo.tables import link_columns, stage_table
+from reservecap.sumo.traffic import read_traffic
 
+ALPHA = "0.1/s"  # SUMO sends a trip by the route that is quickest as it departs
 LONGEST_CYCLE = 240.0  # s; the cycle bounds widen to admit today's cycles up to this
-TRACE = 1e-6  # the share of a link that moves only in the intergreen, since a share cannot be 0
 
 
 class Pair(NamedTuple):
@@ -41,18 +44,15 @@ def read(path: str | Path, assume: Mapping[str, str | float] | None = None) -> N
     """Read a `.sumocfg`. The network's notes state what was assumed, simplified and dropped."""
     assumed = Assumptions.from_mapping(assume or {})
     scenario = Scenario(path)
-    programmes = read_programmes(scenario).running
-    roads = Roads(scenario, programmes)
+    traffic = read_traffic(scenario, assumed)
+    programmes, roads, demand = traffic.programmes.running, traffic.roads, traffic.demand
     if not roads.signals:
         raise InputError(
             f"{scenario.path} has no traffic signal that is switched on, so there is nothing to "
             "retime. Add signals to the network (netconvert --tls.set), or switch them on."
         )
-    demand = read_demand(scenario, roads, assumed)
-    kept = (assumed.routes or ("kept" if demand.trips < demand.total / 2 else "free")) == "kept"
-
-    flows = demand.movement_flows()
-    lanes = Lanes(roads, flows, assumed)
+    lanes = Lanes(roads, demand, assumed)
+    kept, flows = demand.kept, lanes.discharge.flows
     onward = defaultdict(list)
     for edge, to in _open_movements(roads, demand, kept):
         onward[edge].append(to)
@@ -67,21 +67,23 @@ def read(path: str | Path, assume: Mapping[str, str | float] | None = None) -> N
         for junction, found in sorted(stages.items())
         if found and sum(programmes[junction].time(s.intergreen) for s in found) < LONGEST_CYCLE
     }
-    plan = _plan(roads.programmes, stages, assumed)
+    plan = with_todays_offsets(_plan(programmes, stages, assumed), programmes, scenario.begin)
+    columns = link_columns(lanes.discharge, groups, stages)
     settings = _settings(plan, assumed)
     return Network(
-        **_road_tables(roads, groups, _pairs(demand, kept), stages, kept),
-        stages=_stages(groups, stages),
+        **_road_tables(roads, groups, _pairs(demand, kept), columns, kept),
+        stages=stage_table(groups, stages, plan),
         plan=plan,
         settings=settings,
         name=scenario.path.stem,
         notes=[
-            *demand_notes(demand, kept),
-            *road_notes(roads, groups, demand, assumed),
+            *traffic.notes,
+            *road_notes(lanes.discharge, groups, demand),
             *signal_notes(programmes, stages, settings, assumed),
         ],
         source=scenario.path,
         inputs=list(scenario.inputs),
+        assumptions=assume,
     )
 
 
@@ -90,9 +92,10 @@ def _open_movements(roads: Roads, demand: Demand, kept: bool) -> list[Movement]:
 
     One that is closed to cars is open only if a route is kept on it or its pair has no other.
     """
-    graph = nx.DiGraph(roads.graph(CAR).edges)
-    for route in demand.route_flows():
-        if kept or not roads.quickest(route[:1], route[-1:], CAR):
+    cars = roads.graph(CAR)
+    graph = nx.DiGraph(cars.edges)
+    for route in demand.legs():
+        if kept or not (nx.is_path(cars, route) or nx.has_path(cars, route[0], route[-1])):
             nx.add_path(graph, route)
         graph.add_edges_from([("", route[0]), (route[-1], ">")])
     useful = nx.descendants(graph, "") & nx.ancestors(graph, ">")
@@ -103,7 +106,7 @@ def _pairs(demand: Demand, kept: bool) -> list[Pair]:
     """To keep a second route between two edges at its own flow, it gets its own origin."""
     seen: Counter[tuple[str, str]] = Counter()
     pairs = []
-    for route, flow in demand.route_flows().items():
+    for route, flow in demand.legs().items():
         seen[route[0], route[-1]] += 1
         rank = seen[route[0], route[-1]] if kept else 1
         pairs.append(Pair(f">{route[0]}" + (f"|{rank}" if rank > 1 else ""), route, flow))
@@ -111,7 +114,7 @@ def _pairs(demand: Demand, kept: bool) -> list[Pair]:
 
 
 def _road_tables(
-    roads: Roads, groups: list[LaneGroup], pairs: list[Pair], retimed: Mapping, kept: bool
+    roads: Roads, groups: list[LaneGroup], pairs: list[Pair], columns: Mapping, kept: bool
 ) -> dict[str, pd.DataFrame]:
     """Links, turns, nodes, demand and routes."""
     links, nodes, along, leads = [], {}, defaultdict(list), {}
@@ -121,20 +124,21 @@ def _road_tables(
         nodes[zone or place.getID()] = (*place.getCoord(), zone is None)
         return zone or place.getID()
 
+    def link(name: str, edge: str, start: str, end: str, time: float) -> None:
+        row = {"link": name, "from_node": start, "to_node": end, "free_flow_time": round(time, 3)}
+        street = {"street": roads.edges[edge].getName()} if roads.edges[edge].getName() else {}
+        links.append(row | columns.get(name, {"saturation_flow": math.nan}) | street)
+
     for group in groups:
-        limit = group.saturation_flow
-        if not (group.programme and group.programme.junction in retimed):
-            limit *= group.shares @ phase_weights(group.programme)
-        ends = node(group.edge, True), node(group.edge, False)
-        links.append((group.id, *ends, round(group.time, 3), round(limit, 1)))
+        link(group.id, group.edge, node(group.edge, True), node(group.edge, False), group.time)
         along[group.edge].append(group.id)
         leads[group.id] = group.onward
     for edge in dict.fromkeys(pair.route[-1] for pair in pairs):
         ends = node(edge, True), node(edge, False, f"to {edge}")
-        links.append((f"{edge}>", *ends, round(roads.time(edge), 3), math.nan))
+        link(f"{edge}>", edge, *ends, roads.time(edge))
         along[edge].append(f"{edge}>")
     for entry, edge in {pair.entry: pair.route[0] for pair in pairs}.items():
-        links.append((entry, node(edge, True, f"from {entry[1:]}"), node(edge, True), 0, math.nan))
+        link(entry, edge, node(edge, True, f"from {entry[1:]}"), node(edge, True), 0)
         leads[entry] = [edge]
 
     turns = [(link, to) for link, edges in leads.items() for edge in edges for to in along[edge]]
@@ -143,9 +147,8 @@ def _road_tables(
         [(f"from {entry[1:]}", f"to {route[-1]}", flow) for entry, route, flow in pairs],
         columns=["origin", "destination", "demand"],
     )
-    columns = ["link", "from_node", "to_node", "free_flow_time", "saturation_flow"]
     tables = {
-        "links": pd.DataFrame(links, columns=columns),
+        "links": pd.DataFrame(links),
         "turns": pd.DataFrame(turns, columns=["from_link", "to_link"]),
         "nodes": pd.DataFrame(
             [(k, *v) for k, v in nodes.items()], columns=["node", "x", "y", "through"]
@@ -156,25 +159,6 @@ def _road_tables(
         paths = [[e, *map(link_of.__getitem__, pairwise(r)), f"{r[-1]}>"] for e, r, _ in pairs]
         tables["routes"] = trips.drop(columns="demand").assign(links=list(map(join_route, paths)))
     return tables
-
-
-def _stages(groups: list[LaneGroup], stages: Mapping[str, list[Stage]]) -> pd.DataFrame:
-    """Which links move in each stage, and for how long in the intergreen after it."""
-    controlled = defaultdict(list)
-    for group in groups:
-        if group.programme:
-            controlled[group.programme.junction].append((group, group.programme.phases))
-    rows = []
-    for junction, found in stages.items():
-        for stage in found:
-            served = []
-            for group, phases in controlled[junction]:
-                share = group.shares[stage.green[0]]
-                overlap = sum(group.shares[p] * phases[p].duration for p in stage.intergreen)
-                if share or overlap:
-                    served.append((junction, stage.id, group.id, max(share, TRACE), overlap))
-            rows += served or [(junction, stage.id, "", 1, 0)]
-    return pd.DataFrame(rows, columns=["junction", "stage", "link", "share", "overlap"])
 
 
 def _plan(
@@ -202,4 +186,11 @@ def _settings(plan: pd.DataFrame, assume: Assumptions) -> Settings:
             "for its minimum greens and intergreens. Raise max_cycle, or lower min_green."
         )
     shortest = assume.min_cycle or min(Settings.min_cycle, longest, *cycles)
-    return Settings(min_green=assume.min_green, min_cycle=shortest, max_cycle=longest)
+    return Settings(
+        alpha=ALPHA,
+        min_green=assume.min_green,
+        min_cycle=shortest,
+        max_cycle=longest,
+        delay_limit="today",
+        spare_time="least_delay",
+    )

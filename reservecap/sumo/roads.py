@@ -53,6 +53,7 @@ class Roads:
                     for connection in filter(self._ever_green, connections):
                         self.movements.setdefault((name, onward.getID()), []).append(connection)
         self.graph = cache(self._graph)
+        self.connections, self._index = cache(self._connections), cache(_junction_index)
         self._tree = cache(self._search)
 
     def programme(self, connection: Any) -> Programme | None:
@@ -60,11 +61,24 @@ class Roads:
         controlled = connection.getTLLinkIndex() >= 0
         return self.programmes.get(connection.getTLSID()) if controlled else None
 
-    def connections(self, movement: Movement) -> list[Any]:
+    def _connections(self, movement: Movement) -> list[Any]:
         """The lane-to-lane connections of a movement: those for cars, or else for buses."""
         every = self.movements[movement]
         cars = [c for c in every if allows(c, CAR)]
         return cars or [c for c in every if allows(c, "bus")] or every
+
+    def lane_pairs(self, movement: Movement) -> list[tuple[int, int]]:
+        """The numbers of the lanes from and to which a movement's `connections` lead."""
+        return [
+            (c.getFromLane().getIndex(), c.getToLane().getIndex())
+            for c in self.connections(movement)
+        ]
+
+    def forbids(self, foe: Any, connection: Any) -> bool:
+        """Whether a connection must yield to another: sumolib's test, without its searches."""
+        first, second = self._index(foe), self._index(connection)
+        row = connection.getJunction()._prohibits.get(second, "")
+        return 0 <= first < len(row) and row[-1 - first] == "1"
 
     def crossing(self, connection: Any) -> list[Any]:
         """The lanes inside the junction along which a connection runs."""
@@ -136,6 +150,10 @@ class Roads:
         green = any(programme.phases[p].state[index] in "GgsoO" for p in programme.order())
         self.never_green += not green
         return green
+
+
+def _junction_index(connection: Any) -> int:
+    return connection.getJunctionIndex()
 
 
 def allows(connection: Any, kind: str) -> bool:

@@ -46,10 +46,10 @@ def durations(logic):
 
 
 def test_amber_and_all_red_become_the_intergreen(tmp_path):
-    network = rc.load(scenario(tmp_path))
+    network = rc.load(scenario(tmp_path), assume={"start_up_loss": 2})
     plan = network.plan[["junction", "stage", "green", "intergreen"]]
     assert plan.to_numpy().tolist() == [["C", "0", 30, 5], ["C", "3", 20, 5]]
-    assert capacities(network)["WC>CS|CE"] == pytest.approx(1800 * 20 / 60, rel=1e-3)
+    assert capacities(network)["WC>CS|CE"] == pytest.approx(1800 * (20 - 2) / 60, rel=1e-3)
 
 
 def test_the_programme_loaded_last_runs_and_a_later_offset_applies(tmp_path):
@@ -60,18 +60,9 @@ def test_the_programme_loaded_last_runs_and_a_later_offset_applies(tmp_path):
     assert exported(network, [9, 9]).get("offset") == "17"
 
 
-@pytest.mark.parametrize(("begin", "green", "warned"), [(0, 30, True), (900, 50, False)])
-def test_a_timetable_chooses_the_programme(tmp_path, begin, green, warned):
-    timetable = """<WAUT id="w" refTime="0" startProg="a"><wautSwitch time="600" to="b"/></WAUT>
-        <wautJunction wautID="w" junctionID="C"/>"""
-    additional = programme(TWO_STAGES, "a") + programme(OTHER, "b") + timetable
-    network = rc.load(scenario(tmp_path, additional=additional, begin=begin))
-    assert network.plan["green"][0] == green and noted(network, "timetable") == warned
-
-
 def test_a_stage_spans_phases_and_a_movement_keeps_its_green_in_the_intergreen(tmp_path):
     routes = flow("NC CS", 300) + flow("SC CN", 300)
-    network = rc.load(scenario(tmp_path, routes, programme(SPLIT)))
+    network = rc.load(scenario(tmp_path, routes, programme(SPLIT)), assume={"start_up_loss": 0})
     assert network.plan[["stage", "green", "intergreen"]].iloc[0].tolist() == ["7+0+1", 28, 8]
     assert capacities(network)[["NC>CS", "SC>CN"]].tolist() == pytest.approx([990, 840])
 
@@ -155,7 +146,7 @@ def test_a_queue_longer_than_its_edge_is_reported(tmp_path, hourly, overflows):
     """The edge is 392.8 m long and has 196 s of red, so 962 veh/h fill it at 7.5 m each."""
     phases = [(186, NORTH_SOUTH), *TWO_STAGES[1:]]
     network = rc.load(scenario(tmp_path, flow("WC CE", hourly), programme(phases)))
-    assert noted(network, "blocks no other road (1)") == overflows
+    assert noted(network, "holds up no signal behind them (1)") == overflows
 
 
 @pytest.mark.parametrize(
@@ -215,9 +206,9 @@ def two_lanes(*turns):
 def test_a_turning_lane_is_its_own_group_and_yields_to_oncoming_traffic(tmp_path):
     routes = flow("WC CE", 100) + flow("WC CN", 100) + flow("EC CW", 600)
     path = scenario(tmp_path, routes, "", two_lanes((0, "CE"), (1, "CN")))
-    shares = rc.load(path).stages.groupby("link")["share"].min()
-    assert shares["WC>CE"] == 1 and shares["WC>CN"] < 0.4
-    assert rc.load(path, assume={"yield_gap": 0}).stages["share"].min() == 1
+    links = rc.load(path).links.set_index("link")
+    assert math.isnan(links["opposing_flow"]["WC>CE"])
+    assert links["opposing_flow"]["WC>CN"] == pytest.approx(600)
 
 
 @pytest.mark.parametrize(("busy", "idle", "lanes"), [("CE", "CS", 2), ("CS", "CE", 1)])

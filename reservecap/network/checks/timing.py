@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from reservecap.network.offsets import conflicts
 from reservecap.network.schema import shown
 from reservecap.network.settings import Settings
 from reservecap.network.signals import SLACK, Signals
@@ -16,7 +17,8 @@ def check(links: Table, stages: Table, plan: Table, settings: Settings, source: 
     signals = Signals.build(
         links.frame[:0], stages.frame.assign(link=""), plan.frame.drop_duplicates(key), settings
     )
-    return _bounds(signals, plan, source) + _overlaps(signals, stages) + _losses(signals, stages)
+    found = _bounds(signals, plan, source) + _overlaps(signals, stages)
+    return found + _losses(signals, stages) + conflicts(plan)
 
 
 def _bounds(signals: Signals, plan: Table, source: str) -> list[str]:
