@@ -5,6 +5,13 @@ a title or changes Matplotlib's settings, and ids are always drawn as plain text
 """
 
 from reservecap.plots.charts import baselines, flow_comparison, tradeoff
+from reservecap.plots.design_maps import (
+    equity_map,
+    expansion_map,
+    growth_map,
+    shadow_price_map,
+    toll_map,
+)
 from reservecap.plots.diagrams import model_diagram, pfe_diagram
 from reservecap.plots.histories import convergence, harmony_history, seed_spread
 from reservecap.plots.maps import network_map
@@ -17,15 +24,20 @@ __all__ = [
     "COLOURS",
     "baselines",
     "convergence",
+    "equity_map",
+    "expansion_map",
     "flow_comparison",
+    "growth_map",
     "harmony_history",
     "model_diagram",
     "network_map",
     "pfe_diagram",
     "reliability_curve",
     "seed_spread",
+    "shadow_price_map",
     "stage_diagram",
     "stage_diagrams",
     "timing_diagram",
+    "toll_map",
     "tradeoff",
 ]

@@ -14,8 +14,8 @@ from reservecap._util.errors import InputError
 from reservecap._util.version import __version__
 from reservecap.answer import Answer
 from reservecap.assignment.solvers import solve
-from reservecap.plots.maps import FEW_LINKS
 from reservecap.plots.places import has_coordinates
+from reservecap.plots.roads import FEW_LINKS
 from reservecap.plots.style import png, sheet
 from reservecap.plots.timing import GREENS, INTERGREEN, timings
 

@@ -1,0 +1,183 @@
+"""The drawing that every map shares: links as arrows between nodes, and a colour bar.
+
+Everything is measured in the units of the map, as parts of a typical link's length, so that one
+drawing serves a junction and a city.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import EllipseCollection, PolyCollection
+from matplotlib.colorbar import Colorbar
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from reservecap.network import Network
+from reservecap.network.labels import Labels
+from reservecap.plots.captions import CallOuts, write_along
+from reservecap.plots.places import places, typical
+from reservecap.plots.style import GREY, INK, PALE, Lettering, canvas, corners, drawing, short
+
+FEW_LINKS, FEW_NODES, FEW_JUNCTIONS = 60, 170, 25  # more than these are not named
+
+
+class Roads:
+    """A network laid out on `ax`, or on a new figure with room for a colour bar if `bar`.
+
+    It is `crowded` if its links are too many, or their labels too long, to write along each.
+    """
+
+    def __init__(self, network: Network, ax: Axes | None, bar: bool) -> None:
+        self.network, self.labels = network, Labels(network)
+        self._links = links = network.links
+        coded = any(name != code for name, code in self.labels.link_code.items())
+        self.crowded = len(links) > FEW_LINKS or coded
+        at = places(network)
+        points = at.to_numpy()
+        span = complex(np.ptp(points.real), np.ptp(points.imag))
+        self._extent = extent = max(span.real, span.imag) or 1.0
+        steps = at[links["to_node"]].to_numpy() - at[links["from_node"]].to_numpy()
+        unit = float(np.clip(typical(steps), extent / 22, extent / 3))
+        self.pitch = min(extent / 37, 0.125 * unit)  # from one lane to the next
+        self._radius = min(extent / 31, (0.15 if len(at) <= FEW_NODES else 0.09) * unit)
+        self.nodes = _nodes(network, at, self._radius, self.crowded)
+        self._start, self._end, self._along = _lanes(links, self.nodes, self.pitch)
+
+        margin = (self._radius + self.pitch) * (1 + 1j)
+        self._half = half = complex(span.real, max(span.imag, 0.18 * extent)) / 2 + margin
+        middle = complex(points.real.min(), points.imag.min()) + span / 2
+        self._size = size = 5.0 if len(at) <= 6 else 7.0 if len(links) <= FEW_LINKS else 8.5
+        self.ax = canvas(ax, size, size * min(half.imag / half.real, 1) + 0.7 * bar)
+        drawing(self.ax, middle - half, middle + half)
+
+    def draw(self, width: NDArray, **style: Any) -> PolyCollection:
+        """The links, each as wide as a part of a lane, and the nodes over them."""
+        shapes = _arrows(self._start, self._end, self.pitch * width, self.pitch)
+        arrows = PolyCollection(shapes, gid="links", clip_on=False, **style)
+        self.ax.add_collection(arrows, autolim=False)
+        self._draw_nodes()
+        return arrows
+
+    def write(self, words: Sequence[str], aside: bool) -> None:
+        """Each link's word, if it has one: along it, or `aside` with the junctions named too."""
+        rows = [
+            row for row in zip(words, self._start, self._end, self._along, strict=True) if row[0]
+        ]
+        if not aside:
+            for row in rows:
+                write_along(self.ax, *row, max(0.84 * self.pitch, self._extent / 110))
+            return
+        call_out = CallOuts(self.ax, self._extent / (62 * self._size))
+        served = self.network.stages.merge(self._links, on="link").join(self.nodes, on="to_node")
+        junctions = served.groupby("junction", sort=False)
+        for name, own in junctions if len(junctions) <= FEW_JUNCTIONS else ():
+            code = self.labels.junction_code[name]
+            in_disc = own["named"] & (own["to_node"].map(self.labels.node_code) == code)
+            if len(code) > 4 or not in_disc.any():
+                call_out(short(code), own["at"].unique().mean(), 1j, dark=True)
+        for word, a, b, _ in rows:
+            call_out(word, (a + b) / 2, -1j * (b - a) / abs(b - a))
+
+    def colour_bar(self, colours: ScalarMappable, label: str, **options: Any) -> Colorbar:
+        half = self._half
+        flat = max(half.real / half.imag, 1)  # keeps the bar's shape under a flat map or a tall one
+        wide = 0.5 * max(half.imag / half.real, 1)
+        strip = self.ax.inset_axes((0.5 - wide / 2, -0.04 * flat, wide, 0.018 * flat))
+        bar = self.ax.figure.colorbar(colours, cax=strip, orientation="horizontal", **options)
+        strip.spines[:].set_visible(False)
+        strip.tick_params(labelsize=8, length=0, colors=INK)
+        bar.set_label(label, fontsize=8.5, color=GREY)
+        return bar
+
+    def _draw_nodes(self) -> None:
+        """Dark discs where there are signals, rings where trips start or end, grey elsewhere."""
+        ax, nodes, radius = self.ax, self.nodes, self._radius
+        discs = EllipseCollection(
+            2 * nodes["radius"],
+            2 * nodes["radius"],
+            0,
+            units="xy",
+            offsets=corners(nodes["at"].to_numpy()),
+            offset_transform=ax.transData,
+            facecolors=np.where(nodes["signal"], INK, np.where(nodes["zone"], "white", PALE)),
+            edgecolors=np.where(nodes["signal"] | nodes["zone"], INK, PALE),
+            linewidths=0.5 if self.crowded else 0.9,
+            clip_on=False,
+            gid="nodes",
+        )
+        ax.add_collection(discs, autolim=False)
+        for name, node in nodes[nodes["named"]].iterrows():
+            if len(code := self.labels.node_code[name]) <= 4:
+                height = node["radius"] * min(1.05, 2.3 / len(code))
+                ink = "white" if node["signal"] else INK
+                Lettering(ax, node["at"], code, height, 13, color=ink, weight="bold")
+            elif not self.crowded:
+                box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
+                away = _free_side(name, nodes, self._links) * (node["radius"] + 0.55 * radius)
+                Lettering(ax, node["at"] + away, short(code), 0.6 * radius, weight="bold", bbox=box)
+
+
+def _lanes(links: pd.DataFrame, nodes: pd.DataFrame, pitch: float) -> tuple[NDArray, ...]:
+    """Each link's two ends, and how far along its label goes.
+
+    Links between the same two nodes run side by side, each direction on its own right. A link
+    back to its own node is a short arrow above it.
+    """
+    first, last = nodes.loc[links["from_node"]], nodes.loc[links["to_node"]]
+    tail, head = first["at"].to_numpy(), last["at"].to_numpy()
+    before, after = first["radius"].to_numpy(), last["radius"].to_numpy()
+    loop = tail == head
+    tail, head = tail + loop * before * (-2.4 + 1.6j), head + loop * after * (2.4 + 1.6j)
+    ends = links[["from_node", "to_node"]]
+    forward = (ends["from_node"] <= ends["to_node"]).to_numpy()
+    road = pd.DataFrame(np.where(forward[:, None], ends, ends.iloc[:, ::-1]))
+    lanes = road.groupby([0, 1])[0].transform("size").to_numpy()
+    alike = ends.groupby(["from_node", "to_node"])
+    rank, count = alike.cumcount().to_numpy(), alike["to_node"].transform("size").to_numpy()
+    offset = pitch * ((lanes - 1) / 2 - (count - 1 - rank))
+    length = abs(head - tail)
+    way = (head - tail) / length
+    before, after = (
+        np.minimum(1.1 * radius + 0.28 * pitch * (lanes - 1), np.maximum(radius, length / 5)).clip(
+            max=0.36 * length
+        )
+        for radius in (before, after)
+    )
+    along = 0.45 + np.where(count > 1, 0.2 * (rank % 2) - 0.1, 0) - 0.1 * (lanes > count)
+    return tail + way * (before - 1j * offset), head - way * (after + 1j * offset), along
+
+
+def _arrows(start: NDArray, end: NDArray, width: NDArray, pitch: float) -> list[NDArray]:
+    """The seven corners of each arrow."""
+    length = abs(end - start)
+    barb = np.minimum(width + 0.42 * pitch, 0.98 * pitch) / 2
+    neck = length - np.minimum(2.1 * barb, 0.6 * length)
+    side = [0.5j * width, neck + 0.5j * width, neck + 1j * barb]
+    outline = np.column_stack([*side, length, *np.conj(side[::-1])])
+    return list(corners(start[:, None] + outline * ((end - start) / length)[:, None]))
+
+
+def _nodes(network: Network, at: pd.Series, radius: float, crowded: bool) -> pd.DataFrame:
+    """Each node's place, kind and radius. A disc shrinks where its neighbour is close."""
+    links = network.links
+    signal = at.index.isin(links.loc[links["link"].isin(network.stages["link"]), "to_node"])
+    zone = at.index.isin(network.demand[["origin", "destination"]].to_numpy().ravel())
+    size = np.where(signal | (not crowded), 1, np.where(zone, 0.8, 0.35))
+    xy = corners(at.to_numpy())
+    room = KDTree(xy).query(xy, 2)[0][:, 1]
+    radii = np.minimum(size * radius, np.maximum(0.33 * room, 0.35 * radius))
+    legible = (signal | zone) & (radii > np.ptp(xy, axis=0).max() / 110)
+    named = legible & (len(at) <= FEW_NODES) | (not crowded)
+    return pd.DataFrame({"at": at, "signal": signal, "zone": zone, "radius": radii, "named": named})
+
+
+def _free_side(name: str, nodes: pd.DataFrame, links: pd.DataFrame) -> complex:
+    """Above a node, unless a road runs steeply up from it and none so steeply down."""
+    ends = links[["from_node", "to_node"]]
+    ways = nodes["at"][ends[(ends == name).any(axis=1)].to_numpy().ravel()] - nodes["at"][name]
+    rise = np.sin(np.angle(np.append(ways, 0)))
+    return -1j if rise.max() > max(0.5, 0.01 - rise.min()) else 1j
