@@ -20,7 +20,7 @@ from reservecap.network.network import Network
 from reservecap.network.schema import shown
 
 UNREADABLE = re.compile(r".{41}|\d{7}")
-MOST_STREET = 30  # letters
+MOST_STREET, MOST_ID = 30, 48  # letters
 COMPASS = ("east", "northeast", "north", "northwest", "west", "southwest", "south", "southeast")
 AHEAD, BACK = np.radians(40), np.radians(155)  # a turn lies between these
 
@@ -29,7 +29,8 @@ class Labels:
     """`link`, `junction` and `node` map each id to a label that no other of its kind has.
 
     `link_code`, `junction_code` and `node_code` leave out the streets, and so fit on a map.
-    `edge` has the edges of a SUMO import, whose links are their lane groups.
+    `edge` has the edges of a SUMO import, whose links are their lane groups. `coded` says whether
+    any link has a code in place of its id.
     """
 
     def __init__(self, network: Network) -> None:
@@ -47,6 +48,7 @@ class Labels:
         self.junction_code = self._junction_codes()
         self.node_code = self._node_codes()
         self.link_code, self.link, self.edge = self._link_labels()
+        self.coded = any(name != code for name, code in self.link_code.items())
         named = links[links["street"] != ""]
         self.junction = _with_streets(self.junction_code, named["junction"], named["street"])
         ends = named[["from_node", "to_node"]].to_numpy().ravel()
@@ -71,6 +73,18 @@ class Labels:
                 if not texts or _occurs(code, text) or _occurs(label, text):
                     rows.append((kind, label, name))
         return pd.DataFrame(rows, columns=["kind", "label", "id"])
+
+    def legend(self, *texts: str) -> list[tuple[str, str]]:
+        """The key to `texts` for a reader: each label, and as much of its id as fits a line."""
+        rows = self.key("", *texts)[["label", "id"]].to_numpy()
+        return [(label, name[:MOST_ID] + "…" * (len(name) > MOST_ID)) for label, name in rows]
+
+    def in_order(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of junctions in the order of their codes, if they were given any."""
+        if all(name == code for name, code in self.junction_code.items()):
+            return table
+        keys = [_naturally(self.junction_code[name]) for name in table["junction"]]
+        return table.iloc[sorted(range(len(keys)), key=keys.__getitem__)]
 
     def table(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table with labels in its columns of ids."""

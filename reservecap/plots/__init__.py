@@ -18,6 +18,7 @@ from reservecap.plots.maps import network_map
 from reservecap.plots.reliability import reliability_curve
 from reservecap.plots.stages import stage_diagram, stage_diagrams
 from reservecap.plots.style import COLOURS
+from reservecap.plots.time_space import time_space_diagram
 from reservecap.plots.timing import timing_diagram
 
 __all__ = [
@@ -37,6 +38,7 @@ __all__ = [
     "shadow_price_map",
     "stage_diagram",
     "stage_diagrams",
+    "time_space_diagram",
     "timing_diagram",
     "toll_map",
     "tradeoff",

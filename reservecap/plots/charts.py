@@ -1,7 +1,5 @@
 """Results set beside one another."""
 
-import math
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -52,7 +50,7 @@ def baselines(result: Answer, ax: Axes | None = None) -> Axes:
     rows, own = np.arange(len(table)), table["plan"] == "this plan"
     ax.barh(rows, table["mu"], 0.66, color=np.where(own, BLUE, PALE))
     for row, mu, mine in zip(rows, table["mu"], own, strict=True):
-        note(ax, f"{mu:.4f}", (0, row), (6, 0), color="white" if mine else INK)
+        note(ax, result.digits.mu(mu), (0, row), (6, 0), color="white" if mine else INK)
     names = table["plan"].where(table["legal"], table["plan"] + " (breaks a rule)")
     ax.set_yticks(rows, names)
     ax.set_ylim(len(table) - 0.45, -1.15)
@@ -60,7 +58,7 @@ def baselines(result: Answer, ax: Axes | None = None) -> Axes:
     # A line far beyond the bars would only squash them.
     if (bound := result.upper_bound) is not None and bound < 3 * most:
         ax.axvline(bound, color=VERMILION, linewidth=1.2, linestyle="--")
-        words = f"bound {math.ceil(bound * 1e4) / 1e4:.4f}"
+        words = f"bound {result.digits.bound(bound)}"
         note(ax, words, (bound, -0.8), (4, 0), color=VERMILION)
         most = max(most, bound)
     if most > 1:

@@ -10,7 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 from reservecap._util.errors import InputError
 from reservecap.answer import Answer
 from reservecap.plots.roads import Roads
-from reservecap.plots.style import PALE
+from reservecap.plots.style import GREY, PALE, note
 
 # Each runs from light to dark, so its order needs no sense of colour.
 GAIN = LinearSegmentedColormap.from_list("gain", ("#8ecae6", "#0072b2", "#08254f"))
@@ -83,7 +83,11 @@ def _link_map(
         norm=Normalize(min([0, *values]), max([0, *values]) or 1),
         linewidths=0,
     )
-    roads.colour_bar(arrows, f"{label}; grey is none")
+    if len(values):
+        roads.colour_bar(arrows, f"{label}; grey is none")
+    else:
+        place = {"xycoords": "axes fraction", "ha": "center", "color": GREY}
+        note(roads.ax, f"{label}: none on any link", (0.5, 0), (0, -12), **place)
     written = values.abs().nlargest(MOST_CALLED_OUT).index if roads.crowded else values.index
     words = [form.format(value) if link in written else "" for link, value in every.items()]
     roads.write(words, roads.crowded)

@@ -34,8 +34,7 @@ class Roads:
     def __init__(self, network: Network, ax: Axes | None, bar: bool) -> None:
         self.network, self.labels = network, Labels(network)
         self._links = links = network.links
-        coded = any(name != code for name, code in self.labels.link_code.items())
-        self.crowded = len(links) > FEW_LINKS or coded
+        self.crowded = len(links) > FEW_LINKS or self.labels.coded
         at = places(network)
         points = at.to_numpy()
         span = complex(np.ptp(points.real), np.ptp(points.imag))
@@ -43,6 +42,8 @@ class Roads:
         steps = at[links["to_node"]].to_numpy() - at[links["from_node"]].to_numpy()
         unit = float(np.clip(typical(steps), extent / 22, extent / 3))
         self.pitch = min(extent / 37, 0.125 * unit)  # from one lane to the next
+        if self.labels.coded and len(at) <= FEW_NODES:  # short links must not thin the long ones
+            self.pitch = max(self.pitch, extent / 110)
         self._radius = min(extent / 31, (0.15 if len(at) <= FEW_NODES else 0.09) * unit)
         self.nodes = _nodes(network, at, self._radius, self.crowded)
         self._start, self._end, self._along = _lanes(links, self.nodes, self.pitch)

@@ -12,6 +12,7 @@ from matplotlib.path import Path
 from reservecap._util.errors import InputError
 from reservecap.network import Network
 from reservecap.network.graph import allowed_turns
+from reservecap.network.labels import Labels
 from reservecap.plots.places import places
 from reservecap.plots.style import GREY, Lettering, canvas, corners, drawing, known, short
 
@@ -55,10 +56,10 @@ def stage_diagrams(
     width, height = lefts[-1] - 0.6, rows * row_height
     ax = canvas(ax, 0.5 * width + 0.2, 0.5 * height + 0.2)
     drawing(ax, complex(0, -height), complex(width, 0))
-    approaches = _approaches(network, chosen)
+    approaches, codes = _approaches(network, chosen), Labels(network).junction_code
     for index, (junction, table) in enumerate(own.items()):
         corner = complex(lefts[index // rows], -row_height * (index % rows))
-        title = f"Junction {short(junction, 24)}"
+        title = f"Junction {short(codes[junction], 24)}"
         Lettering(ax, corner + 0.08 - 0.25j, title, 0.28, ha="left", weight="bold")
         for order, stage in enumerate(table["stage"].unique()):
             centre = corner + CELL.real * (order + 0.5) - 2j
@@ -72,11 +73,12 @@ def _approaches(network: Network, junctions: list[str]) -> dict[str, pd.DataFram
     step = at[links["to_node"]].to_numpy() - at[links["from_node"]].to_numpy()
     heading = np.exp(1j * np.angle(step).round(6))
     tails, heads = allowed_turns(links, network.turns, network.nodes)
-    found = {}
+    found, labels = {}, Labels(network)
     for junction in junctions:
         rows = np.flatnonzero(links["link"].isin(stages["link"][stages["junction"] == junction]))
         exits = [np.unique(heading[heads[tails == row]]) for row in rows]
         table = links.iloc[rows].assign(heading=heading[rows], exits=exits)
+        table["coded"] = table["link"] != table["link"].map(labels.link_code)
         # The lane that turns most to the left lies nearest the middle of the road.
         left = [np.angle(ways / heading[row]).sum() for row, ways in zip(rows, exits, strict=True)]
         table = table.iloc[np.argsort(np.negative(left), kind="stable")]
@@ -108,7 +110,9 @@ def _stage(
         if len(link) <= 3:
             colour, weight = (GO, "bold") if link in green else (GREY, "normal")
             Lettering(ax, entry - 0.22 * heading, link, 0.22, color=colour, weight=weight)
-    caption = f"Stage {short(stage, 8)}: {', '.join(green) or 'no traffic'}"
+    caption = f"Stage {short(stage, 8)}"
+    if not green or not approaches["coded"].any():  # a code says no more than its arrow
+        caption += f": {', '.join(green) or 'no traffic'}"
     height = min(0.23, max(4.6 / len(caption), 0.13))
     Lettering(ax, centre - 1.6j, short(caption, 36), height)
 

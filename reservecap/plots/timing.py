@@ -10,6 +10,7 @@ from matplotlib.transforms import ScaledTranslation
 from reservecap._util.errors import InputError
 from reservecap.answer import Answer
 from reservecap.network import Network
+from reservecap.network.labels import Labels
 from reservecap.network.signals import Signals
 from reservecap.plots.style import GREY, INK, PLAIN, canvas, chart, key, known, note, short
 
@@ -38,7 +39,7 @@ def timing_diagram(
 ) -> Axes:
     """A bar for each junction, with its greens and intergreens in seconds.
 
-    A network shows today's plan. Junctions are not coordinated, so every bar starts at 0.
+    A network shows today's plan. Every bar starts at 0; `time_space_diagram` shows offsets.
     """
     plan = timings(source)
     every = plan["junction"].unique()
@@ -58,7 +59,8 @@ def timing_diagram(
         note(ax, text, (middle, stage.row), (0, -0.5), ha="center", color=ink)
     for stage in plan[plan["order"] == 0].itertuples():
         note(ax, f"{stage.cycle:.4g} s", (stage.cycle, stage.row), (5, -0.5), color=GREY)
-    ax.set_yticks(range(len(names)), [short(name) for name in names], **PLAIN)
+    codes = Labels(source.network if isinstance(source, Answer) else source).junction_code
+    ax.set_yticks(range(len(names)), [short(codes[name]) for name in names], **PLAIN)
     ax.set(xlim=(0, 1.12 * longest), ylim=(len(names) - 0.45, -0.55))
     chart(ax, "Time in the cycle (s)", "Junction", "x").tick_params(axis="y", length=0)
     shades = [fill for fill, _ in GREENS[: plan["order"].max() + 1]]
