@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from reservecap import paper
 from reservecap._util.errors import ConvergenceError, InputError
-from reservecap.api import assign
+from reservecap.api import assign, capacity
 from reservecap.network import Network
+from reservecap.network.labels import Labels
 from reservecap.network.settings import per_second
 from reservecap.plots import network_map
 from reservecap.plots.style import known, png, sheet, short
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 __all__ = ["explore", "sliders", "what_if"]
 
 ALPHAS = ("1/h", "3/h", "10/h", "0.3/min", "1/min", "3/min", "0.1/s", "0.3/s", "1/s")
+DETERMINISTIC = "deterministic"
 LOOK: dict[str, Any] = {
     "continuous_update": False,
     "style": {"description_width": "7em"},
@@ -34,8 +36,15 @@ def what_if(
     alpha: str | None = None,
     greens: Mapping[str, Sequence[float]] | None = None,
 ) -> Result:
-    """The equilibrium at `mu`, with another α or other greens: `greens={"3": [72, 38]}`."""
-    changes: dict[str, Any] = {} if alpha is None else {"alpha": alpha}
+    """The equilibrium at `mu`, with another α or other greens: `greens={"3": [72, 38]}`.
+
+    An α means logit choice, whatever the network has. `alpha="deterministic"` is its limit.
+    """
+    changes: dict[str, Any] = {}
+    if alpha == DETERMINISTIC:
+        changes = {"route_choice": DETERMINISTIC}
+    elif alpha is not None:
+        changes = {"route_choice": "logit", "alpha": alpha}
     if greens:
         plan = timings(network)[["junction", "stage", "green"]]
         if plan.empty:
@@ -96,13 +105,20 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
 
     alphas = sorted({per_second(text): text for text in (*ALPHAS, own)}.items())
     alpha = w.SelectionSlider(
-        options=[text for _, text in alphas], value=own, description="α", **LOOK
+        options=[*(text for _, text in alphas), DETERMINISTIC],
+        value=own if roads.settings.route_choice == "logit" else DETERMINISTIC,
+        description="α",
+        **LOOK,
     )
     mu = w.FloatSlider(1.0, min=0.05, max=2.0, step=0.01, description="μ (× demand)", **LOOK)
-    menu = w.Dropdown(options=names, description="junction", style=LOOK["style"])
+    labels = Labels(roads)
+    choices = [(labels.junction[name], name) for name in names]
+    menu = w.Dropdown(options=choices, description="junction", style=LOOK["style"])
     greens, picture, words = w.VBox(), w.Image(layout={"max_width": "640px"}), _plain(w.HTML())
-    served = roads.stages.dropna().groupby(["junction", "stage"])["link"].agg(", ".join)
+    served = roads.stages.assign(link=roads.stages["link"].map(labels.link_code)).dropna()
+    served = served.groupby(["junction", "stage"])["link"].agg(", ".join)
     rows: dict[str, list[Any]] = {}
+    reserves: dict[str, str] = {}  # moving μ does not change them
 
     def redraw(_: Any = None) -> None:
         chosen = {name: [slider.value for slider in row] for name, row in rows.items()}
@@ -111,7 +127,10 @@ def explore(network: Network | None = None, junction: str | None = None) -> "VBo
         except (InputError, ConvergenceError) as error:
             words.value, picture.layout.visibility = f"<b>{escape(str(error))}</b>", "hidden"
             return
-        words.value, picture.layout.visibility = _verdict(result), "visible"
+        if (setting := repr((alpha.value, chosen))) not in reserves:
+            reserves[setting] = _reserve(result.network)
+        words.value = _verdict(result, reserves[setting], labels)
+        picture.layout.visibility = "visible"
         picture.value = _picture(result)
 
     def pick(_: Any = None) -> None:
@@ -167,12 +186,25 @@ def _plain(widget: Any) -> Any:
     return widget.add_class("mathjax_ignore").add_class("tex2jax_ignore")
 
 
-def _verdict(result: Result) -> str:
-    """The result in a sentence, with any rule that its plan breaks, as HTML."""
+def _reserve(network: Network) -> str:
+    """What `capacity` says of the plan; nothing if the network has no reserve capacity."""
+    try:
+        return capacity(network).summary
+    except InputError:
+        return ""
+    except ConvergenceError as error:
+        return f"No reserve capacity was found. {error}"
+
+
+def _verdict(result: Result, reserve: str, labels: Labels) -> str:
+    """The result in words, with any rule that its plan breaks, as HTML."""
     state = result.equilibrium
-    faults = "; ".join(state.model.signals.faults(state.greens))
+    faults = labels.within("; ".join(state.model.signals.faults(state.greens)))
     warning = f" <b>This plan is not legal: {escape(faults)}.</b>" if faults else ""
-    return f"{escape(result.summary)} Residual {result.residual:.0e} veh/h.{warning}"
+    accuracy = f"Residual {result.residual:.0e} veh/h."
+    if result.network.settings.route_choice == DETERMINISTIC:
+        accuracy = f"Relative gap {result.relative_gap:.0e}."
+    return f"{escape(labels.within(result.summary))} {accuracy}<br>{escape(reserve)}{warning}"
 
 
 def _picture(result: Result) -> bytes:

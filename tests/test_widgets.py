@@ -1,3 +1,5 @@
+from html import escape
+
 import ipywidgets as w
 import pandas as pd
 import pytest
@@ -76,3 +78,17 @@ def test_sliders_capture_the_drawing_in_the_kernel():
     parts(box, w.IntSlider)[0].value = 90
     assert [output["data"] for output in box.out.outputs] == [{"text/plain": "90\n"}]
     assert box.out.msg_id == "" and not asked
+
+
+def test_the_sliders_run_from_logit_to_deterministic_choice():
+    town = rc.town(4, route_choice="deterministic")
+    box = explore(town)
+    (words,), (alpha,) = parts(box, w.HTML), parts(box, w.SelectionSlider)
+    assert alpha.value == alpha.options[-1] == "deterministic"
+    assert "Relative gap" in words.value
+    assert escape(rc.capacity(town).summary) in words.value
+    alpha.value = "1/min"
+    assert escape(rc.capacity(rc.town(4)).summary) in words.value
+    assert "Relative gap" not in words.value
+    parts(box, w.FloatSlider)[1].value += 9
+    assert escape(rc.capacity(rc.town(4)).summary) not in words.value
