@@ -47,6 +47,9 @@ def add_network(parser: ArgumentParser) -> None:
         "--time-unit", metavar="UNIT", help="TNTP: unit of its times, e.g. s or 0.01h (default min)"
     )
     group.add_argument(
+        "--trips", type=Path, metavar="FILE", help="TNTP: the trips, where names do not tell"
+    )
+    group.add_argument(
         "--assume",
         action="append",
         metavar="KEY=VALUE",
@@ -69,13 +72,17 @@ def read_network(args: Namespace, plan: bool = True) -> "Network":
         encoding=args.encoding,
         decimal=args.decimal,
         time_unit=args.time_unit,
+        trips=args.trips,
         assume=_assumptions(args.assume) if args.assume else None,
     )
     for setting in ("alpha", "route_choice"):
         if (value := getattr(args, setting, None)) is not None:
             network = network.replace(**{setting: value})
-    if network.notes and plan:
-        Terminal(network).note(*network.notes)
+    notes = [*network.notes]
+    if getattr(args, "alpha", None) and network.settings.route_choice != "logit":
+        notes.append("--alpha has no effect on deterministic choice. Add --route-choice logit.")
+    if notes and plan:
+        Terminal(network).note(*notes)
     return network
 
 

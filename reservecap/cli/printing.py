@@ -1,6 +1,7 @@
 """A result in the terminal, with labels in place of the ids that a program made."""
 
 import sys
+from textwrap import fill
 
 import pandas as pd
 
@@ -12,7 +13,6 @@ from reservecap.network.labels import Labels
 from reservecap.results import Result
 
 MAX_ROWS, FINDING_ROWS = 40, 12
-LONGEST_ID = 48  # letters, in the key
 
 
 class Terminal:
@@ -44,11 +44,10 @@ class Terminal:
 
     def key(self, *more: str) -> None:
         """The ids behind the labels printed so far, and those in `more`."""
-        if len(key := self.labels.key("", *self._said, *more)):
+        if key := self.labels.legend(*self._said, *more):
             print("\nKey to the labels; files have the ids in full")
-            ids = [i if len(i) <= LONGEST_ID else f"{i[: LONGEST_ID - 1]}…" for i in key["id"]]
-            width = max(map(len, key["label"]))
-            for label, name in list(zip(key["label"], ids, strict=True))[:MAX_ROWS]:
+            width = max(len(label) for label, _ in key)
+            for label, name in key[:MAX_ROWS]:
                 print(f"{label:<{width}}  {name}")
             if len(key) > MAX_ROWS:
                 print(f"and {len(key) - MAX_ROWS:,} more")
@@ -72,9 +71,9 @@ def show(result: Result, as_json: bool = False) -> None:
         saturation = links["saturation"].round(3)
         terminal.table("Links (veh/h, s)", links.round(1).assign(saturation=saturation))
     elif len(result.bottlenecks):
-        terminal.table("Bottlenecks", result.bottlenecks)
+        terminal.table("Bottlenecks", _rounded(result.bottlenecks, result))
     for found in findings(result, terminal.labels, FINDING_ROWS):
-        terminal.table(f"{found.title}\n{found.text}", found.table, rows=found.rows)
+        terminal.table(f"{found.title}\n{fill(found.text, 100)}", found.table, rows=found.rows)
     terminal.key()
 
 
@@ -83,6 +82,14 @@ def _accuracy(result: Result) -> str:
     if result.network.settings.route_choice == "logit":
         return f"α = {result.network.settings.alpha}, {routes:,} routes, {residual}."
     return f"Deterministic route choice, relative gap {result.relative_gap:.1e}, {residual}."
+
+
+def _rounded(table: pd.DataFrame, result: Result) -> pd.DataFrame:
+    """Saturations and prices to no more digits than μ deserves."""
+    if result.digits.decimals == EXACT:
+        return table
+    prices = table.filter(like="mu_per_").map(lambda price: float(f"{price:.2g}"))
+    return table.round({"saturation": 3}).assign(**prices)
 
 
 def _search(result: Result, terminal: Terminal) -> None:
@@ -97,6 +104,7 @@ def _search(result: Result, terminal: Terminal) -> None:
     junctions.insert(1, "greens", listed.to_numpy())
     if "offset" in plan:
         junctions.insert(3, "offset", stages["offset"].first().to_numpy())
+    junctions = terminal.labels.in_order(_rounded(junctions, result))
     if len(junctions) > MAX_ROWS:
         junctions = junctions.sort_values("mu_per_green", ascending=False)
     terminal.table("Plan (s), and the worth in μ of one second", junctions)

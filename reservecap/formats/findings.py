@@ -29,12 +29,24 @@ def number(value: float | None, decimals: int = 0) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
 
 
+def count(how_many: int, noun: str) -> str:
+    return f"{number(how_many) if how_many else 'no'} {noun}{'s' * (how_many != 1)}"
+
+
 def findings(result: Answer, labels: Labels, most: int) -> Iterator[Finding]:
     """A finding of at most `most` rows for each table that the result has."""
     for name, make in MAKERS.items():
-        if result.extras.get(name) is not None:
+        if name in result.extras or name in result.extras.get("simulated", ()):
             found = make(result, labels)
             yield found._replace(table=found.table.head(most), rows=len(found.table))
+
+
+def model_delays(result: Answer) -> dict[str, float]:
+    """The delay of "today" and "this plan" at today's demand, with platoons where counted."""
+    delays = result.baselines.set_index("plan")["base_delay"].to_dict()
+    if platoons := result.extras.get("coordination"):
+        delays |= {"today": platoons["todays_delay"], "this plan": platoons["delay"]}
+    return delays
 
 
 def _table(rows: pd.DataFrame, names: list[str], figures: Mapping[str, tuple]) -> pd.DataFrame:
@@ -47,7 +59,7 @@ def _table(rows: pd.DataFrame, names: list[str], figures: Mapping[str, tuple]) -
 
 def _simulated(result: Answer, labels: Labels) -> Finding:
     simulated, digits = result.simulated, Digits(2)
-    model = result.baselines.set_index("plan")
+    model, delays = result.baselines.set_index("plan")["mu"], model_delays(result)
     demand, rows = result.network.demand["demand"].sum(), []
 
     def measured(run: Mapping[str, Any], name: str, decimals: int) -> str:
@@ -65,9 +77,9 @@ def _simulated(result: Answer, labels: Labels) -> Finding:
                     if worst
                     else "–"
                 ),
-                "μ, model": digits.mu(model.loc[row, "mu"]),
+                "μ, model": digits.mu(model[row]),
                 "μ, SUMO": measured(run, "capacity", 2),
-                "Delay, model (s)": number(3600 * model.loc[row, "base_delay"] / demand),
+                "Delay, model (s)": number(3600 * delays[row] / demand),
                 "Delay, SUMO (s)": measured(run, "delay", 1),
             }
         )
@@ -79,7 +91,7 @@ def _simulated(result: Answer, labels: Labels) -> Finding:
 
 
 def _approaches(result: Answer, labels: Labels) -> Finding:
-    rows = labels.table(result.approaches).rename(columns={"edge": "approach"})
+    rows = labels.table(result.simulated["approaches"]).rename(columns={"edge": "approach"})
     rows = rows.sort_values("plan", ascending=False, kind="stable")
     figures = {
         "Vehicles": (rows["vehicles"], 0),
@@ -124,7 +136,7 @@ def _equity(result: Answer, labels: Labels) -> Finding:
     }
     text = (
         "Each pair's mean travel time under today's plan and demand, and under this plan at its "
-        f"full demand. No trip takes more than {number(rows['ratio'].max(), 2)} times as long."
+        f"full demand. No pair takes more than {number(rows['ratio'].max(), 2)} times as long."
     )
     table = _table(rows, ["origin", "destination"], figures)
     return Finding("equity", "Who pays for it in time", text, table, 2)
@@ -139,7 +151,7 @@ def _expansions(result: Answer, labels: Labels) -> Finding:
         "Added (veh/h)": (rows["added"], 0),
         "Cost": (rows["cost"], 0 if spent >= 100 else 2),
     }
-    text = f"Links widened: {len(rows):,}, at a cost of {spent:,.6g}."
+    text = f"The plan widens {count(len(rows), 'link')}, at a cost of {spent:,.6g}."
     table = _table(labels.table(rows), ["link"], figures)
     return Finding("expansions", "Where to widen", text, table)
 
@@ -149,8 +161,8 @@ def _tolls(result: Answer, labels: Labels) -> Finding:
     rows = rows[rows["toll"] >= 0.05].sort_values("toll", ascending=False, kind="stable")
     figures = {"Toll (s)": (rows["toll"], 1), "Flow (veh/h)": (rows["flow"], 0)}
     text = (
-        f"Links tolled: {len(rows):,}. A toll is in seconds of travel time: drivers weigh it in "
-        "choosing a route, but it is no part of their delay."
+        f"The plan tolls {count(len(rows), 'link')}. A toll is in seconds of travel time: "
+        "drivers weigh it in choosing a route, but it is no part of their delay."
     )
     return Finding("tolls", "Where to charge", text, _table(labels.table(rows), ["link"], figures))
 
