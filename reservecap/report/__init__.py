@@ -1,23 +1,20 @@
 """The report: one page that holds its own pictures, fetches nothing and runs nothing."""
 
-import math
-from base64 import b64encode
-from collections.abc import Callable
+import re
+from html import unescape
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.axes import Axes
 
-from reservecap import plots
 from reservecap._util.errors import InputError
 from reservecap._util.version import __version__
-from reservecap.answer import Answer
-from reservecap.assignment.solvers import solve
+from reservecap.answer import SEARCHES, WIDE, Answer
+from reservecap.formats.findings import count, findings, model_delays, number
+from reservecap.network.labels import Labels
 from reservecap.plots.places import has_coordinates
-from reservecap.plots.roads import FEW_LINKS
-from reservecap.plots.style import png, sheet
-from reservecap.plots.timing import GREENS, INTERGREEN, timings
+from reservecap.plots.timing import GREENS, INTERGREEN
+from reservecap.report import tables
+from reservecap.report.pictures import pictures
 
 __all__ = ["report_html"]
 
@@ -27,20 +24,14 @@ METHODS = {
     "harmony": "Harmony Search",
     "least delay": "least delay for a required capacity",
 }
-LINK_ROWS = 10, 25  # the fewest and most in the table of bottlenecks
-CALLED_OUT = 3  # bottlenecks named on a map that has no room for every id
-FEW_JUNCTIONS = 8  # more get no stage diagrams
+FINDING_ROWS = 20
 
 
 def report_html(result: Answer) -> str:
     """The page for a result of `optimize` or `capacity`."""
     if result.method not in METHODS:
         raise InputError("A report needs a result of optimize() or capacity().")
-    network, signals = result.network, result.equilibrium.model.signals
-    baselines = result.baselines
-    today = baselines[baselines["plan"] == "today"].to_dict("records")
-    retimed = signals.today is not None and bool((signals.today != result.equilibrium.greens).any())
-    demand = network.demand["demand"]
+    labels, retimed = Labels(result.network), _differs_from_today(result)
     pages = Environment(
         loader=PackageLoader("reservecap", "report"),
         autoescape=True,
@@ -48,99 +39,68 @@ def report_html(result: Answer) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["number"] = _number
-    bound = result.upper_bound
-    return pages.get_template("page.html").render(
-        result=result,
-        network=network,
-        method=METHODS[result.method],
-        version=__version__,
-        demand=demand.sum(),
-        pairs=len(demand),
-        link_count=len(network.links),
-        route_count=len(result.equilibrium.routes),
-        generated=result.equilibrium.model.graph is not None,
-        # Rounded up, so that it is still a bound.
-        bound=math.ceil(bound * 1e4) / 1e4 if bound and math.isfinite(bound) else None,
-        today=today[0] if retimed else None,
-        untimed=signals.today is None,
-        baselines=baselines.to_dict("records"),
-        links=_fullest_links(result),
-        bottlenecks=len(result.bottlenecks),
-        placed=has_coordinates(network),
-        greens=GREENS,
-        intergreen=INTERGREEN,
-        **_plans(result, retimed),
-        **_pictures(result, retimed),
-    )
+    digits = result.digits
+    pages.filters |= {
+        "number": number,
+        "count": count,
+        "percent": lambda part: f"{number(100 * part, 1)}%",
+        "seconds": lambda value: f"{round(value, 2):g}",
+        "labelled": labels.within,
+        "mu": digits.mu,
+        "gain": digits.percent,
+        "flow": digits.flow,
+    }
+    drawn, named = pictures(result, retimed)
+    content = _facts(result, retimed) | tables.plans(result, labels, retimed)
+    content |= {
+        "links": tables.fullest_links(result, labels),
+        "coded": labels.coded,
+        "findings": {found.name: found for found in findings(result, labels, FINDING_ROWS)},
+        "pictures": drawn,
+    }
+    # The key explains only the labels that the page uses, so the page is made once without it.
+    page = pages.get_template("page.html")
+    words = unescape(re.sub(r"<[^>]*>", "\n", page.render(content, key=[])))
+    return page.render(content, key=labels.legend(words, *map(labels.link.__getitem__, named)))
 
 
-def _number(value: float, decimals: int = 0) -> str:
-    """A number with its thousands marked; a dash for none, and never −0."""
-    if not math.isfinite(value):
-        return "–"
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+def _differs_from_today(result: Answer) -> bool:
+    """Whether there is a plan in use, and the result would change something."""
+    today = result.equilibrium.model.signals.today
+    if today is None or result.method not in SEARCHES:
+        return False
+    new, old = (tables.offsets(source) for source in (result, result.network))
+    built = any(len(result.extras.get(name, ())) for name in ("expansions", "tolls"))
+    return bool((today != result.equilibrium.greens).any()) or new != old or built
 
 
-def _worth(result: Answer) -> pd.Series:
-    """The μ gained from more saturation flow on each bottleneck, most first."""
-    worth = result.bottlenecks.set_index("link")["mu_per_saturation_flow"]
-    return worth.sort_values(ascending=False, kind="stable")
-
-
-def _fullest_links(result: Answer) -> list[dict[str, Any]]:
-    """The bottlenecks, dearest first, and then the links that are nearest to joining them."""
-    worth = _worth(result)
-    network = result.network
-    links = result.links.merge(network.links[["link", "from_node", "to_node"]]).set_index("link")
-    others = links["saturation"].drop(worth.index).dropna().sort_values(ascending=False)
-    fewest, most = LINK_ROWS
-    chosen = links.loc[[*worth.index, *others.index[:fewest]][: min(max(len(worth), fewest), most)]]
-    junction = network.stages.drop_duplicates("link").set_index("link")["junction"]
-    chosen = chosen.assign(worth=worth, junction=junction.reindex(chosen.index, fill_value=""))
-    return chosen.reset_index().to_dict("records")
-
-
-def _plans(result: Answer, retimed: bool) -> dict[str, Any]:
-    """Each junction with its stages under the new plan and today's, and the longest cycle."""
-    junctions = {row["junction"]: row for row in result.junctions.to_dict("records")}
-    served = result.network.stages.groupby(["junction", "stage"])["link"].agg(", ".join)
-    plans = {"new": timings(result)} | ({"today": timings(result.network)} if retimed else {})
-    for name, plan in plans.items():
-        for stage in plan.join(served, on=["junction", "stage"]).to_dict("records"):
-            junctions[stage["junction"]].setdefault(name, []).append(stage)
-    longest = pd.concat(plans.values())["cycle"].max()
-    return {"junctions": list(junctions.values()), "longest": longest}
-
-
-def _pictures(result: Answer, retimed: bool) -> dict[str, Any]:
-    """The maps, stage diagrams and search history that apply, each as a data address."""
-    state = result.equilibrium
-    small = len(state.flow) <= FEW_LINKS
-
-    def map_of(shown: Answer, ranked: pd.Series) -> str:
-        marked = () if small else ranked.nlargest(CALLED_OUT).index
-        size = (5.6, 5.2) if small else (8.5, 8.5)
-        return _picture(size, lambda ax: plots.network_map(shown, ax, highlight=marked))
-
-    found = dict.fromkeys(["map_today", "stages", "search"], "")
-    found["map"] = map_of(result, _worth(result))
-    if retimed:
-        greens = timings(result.network)["green"].to_numpy(copy=True)
-        before = Answer(result.network, "newton", solve(state.model, greens, result.mu, state))
-        found["map_today"] = map_of(before, before.links.set_index("link")["saturation"])
-    # A junction that runs several nodes makes no clear diagram.
-    served = result.network.stages.merge(result.network.links, on="link")
-    rows = len(state.model.signals.junctions)
-    if 0 < rows <= FEW_JUNCTIONS and (served.groupby("junction")["to_node"].nunique() == 1).all():
-        size = (9, 2.1 * (rows if rows <= 3 else math.ceil(rows / 2)))
-        found["stages"] = _picture(size, lambda ax: plots.stage_diagrams(result.network, ax))
-    if result.method == "harmony" and len(result.history):
-        found["search"] = _picture((7.5, 4.2), lambda ax: plots.harmony_history(result, ax))
-    return {"small": small, **found}
-
-
-def _picture(size: tuple[float, float], draw: Callable[[Axes], Axes]) -> str:
-    figure = sheet(*size)
-    draw(figure.subplots())
-    return "data:image/png;base64," + b64encode(png(figure)).decode()
+def _facts(result: Answer, retimed: bool) -> dict[str, Any]:
+    network, model = result.network, result.equilibrium.model
+    baselines, bound = result.baselines.to_dict("records"), result.upper_bound
+    today = next((row for row in baselines if row["plan"] == "today"), None)
+    low, high = result.mu_range or (result.mu, result.mu)
+    return {
+        "result": result,
+        "extras": result.extras,
+        "network": network,
+        "settings": network.settings,
+        "method": METHODS[result.method],
+        "version": __version__,
+        "demand": network.demand["demand"].sum(),
+        "pairs": len(network.demand),
+        "link_count": len(network.links),
+        "route_count": len(result.equilibrium.routes),
+        "generated": model.graph is not None,
+        "wide": high > low * (1 + WIDE),
+        "bound": bound and result.digits.bound(bound),
+        "today": today if retimed else None,
+        "untimed": model.signals.today is None,
+        "baselines": baselines,
+        "better": tables.better_baseline(result),
+        "delays": model_delays(result),
+        "effects": tables.effects(network),
+        "bottlenecks": len(result.bottlenecks),
+        "placed": has_coordinates(network),
+        "greens": GREENS,
+        "intergreen": INTERGREEN,
+    }

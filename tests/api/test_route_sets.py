@@ -73,6 +73,16 @@ def test_todays_plan_has_the_mu_that_capacity_gives_it(town, best):
         assert result.baselines.set_index("plan").loc["today", "mu"] == today.mu
 
 
+def test_a_limit_on_equity_holds_at_both_ends_of_the_range():
+    town = rc.town(9)
+    free, fair = rc.capacity(town), rc.capacity(town, equity=1.05)
+    assert fair.mu_range[0] <= fair.mu <= fair.mu_range[1] < free.mu_range[0]
+    best = rc.optimize(town, equity=1.05, starts=1)
+    alone = rc.capacity(town, plan=best.plan, equity=1.05).mu
+    low, high = best.mu_range
+    assert low * (1 - 1e-6) <= alone <= high * (1 + 1e-6) < rc.capacity(town, plan=best.plan).mu
+
+
 def test_a_limit_on_growth_caps_the_range():
     best = rc.optimize(rc.town(9), growth="origin", max_growth=1.1, starts=1)
     assert best.mu_range == pytest.approx((1.1, 1.1))

@@ -1,6 +1,5 @@
 """The report, read as a browser would parse it."""
 
-import math
 from dataclasses import replace
 
 import pandas as pd
@@ -9,6 +8,8 @@ from bs4 import BeautifulSoup
 
 import reservecap as rc
 from reservecap.report import report_html
+from tests.cases import two_bridges
+from tests.labelled import EAST, WEST, corridor, simulated
 
 LINKS = ["link", "from_node", "to_node", "free_flow_time", "saturation_flow"]
 
@@ -118,10 +119,10 @@ def test_a_network_without_signals():
     assert "no signals" in words(made.find(id="bound"))
 
 
-def test_a_weak_harmony_run_with_no_finite_bound():
+def test_a_weak_harmony_run_with_no_bound():
     result = rc.optimize(crossing(), "harmony", iterations=0, memory_size=1, continuous=True)
-    made = page(replace(result, upper_bound=math.inf))
-    assert "No finite bound" in words(made.find(id="bound"))
+    made = page(replace(result, upper_bound=None, bound_over=None))
+    assert "no upper bound." in words(made.find(id="bound"))
     assert made.select("#bound img")
     assert "A standard plan carries more" in words(made.header)
     assert not {"inf", "nan", "None"} & set(words(made).replace("%", " ").split())
@@ -138,3 +139,71 @@ def test_a_large_network_lists_every_junction_after_the_findings():
 def test_an_assignment_has_no_report(paper):
     with pytest.raises(rc.InputError, match="optimize"):
         report_html(rc.assign(paper))
+
+
+@pytest.fixture(scope="module")
+def coordinated():
+    return rc.optimize(corridor(streets=True), common_cycle=True, starts=1)
+
+
+def test_streets_and_codes_stand_for_long_ids_with_a_key(coordinated):
+    made = page(coordinated)
+    assert WEST[:60] not in str(made) and EAST[:60] not in str(made)
+    key = dict(rows(made.find(id="key")))
+    assert key["J1 High Street / Mill Lane"] == WEST[:48] + "…"
+    for part in "plan", "bottlenecks":
+        assert {row[0] for row in rows(made.find(id=part))} <= set(key)
+    assert "Junction J1 High Street / Mill Lane has a note." in words(made.find(id="assumptions"))
+
+
+def test_offsets_are_listed_and_drawn_beside_todays(coordinated):
+    made = page(coordinated)
+    offsets = coordinated.plan.groupby("junction", sort=False)["offset"].first()
+    for row, offset in zip(rows(made.find(id="plan")), offsets, strict=True):
+        assert row[1].endswith("offset 0 s") and row[2].endswith(f"offset {offset:g} s")
+    assert len({image["src"] for image in made.select("#waves img")}) == 2
+    assert "no offsets" not in words(made)
+    assert f"{coordinated.coordination['delay']:.1f} vehicle-hours" in words(made.dl)
+
+
+def test_the_simulation_stands_beside_the_model(coordinated):
+    made = page(simulated(coordinated))
+    assert all(text in words(made.dl) for text in ("In SUMO, 1.35", "In SUMO, 1.16", "33.0 s"))
+    _, new = rows(made.find(id="simulated"))
+    assert (new[2], new[3], new[5]) == (f"{coordinated.mu:.2f}", "1.35", "33.0 ± 0.4")
+    assert rows(made.find(id="approaches"))[0] == ["side", "150", "50", "61"]
+
+
+def test_a_wide_range_is_stated_with_its_remedy_and_today_has_one_mu():
+    town = rc.town(16, seed=1)
+    best = rc.optimize(town, starts=1)
+    made, (low, high), today = page(best), best.mu_range, rc.capacity(town).mu
+    assert high > 1.02 * low
+    assert words(made.find(id="range")) == f"{low:.2f} to {high:.2f} on other route sets"
+    assert "deterministic" in words(made.find(id="answer"))
+    assert f"Today's plan carries μ = {today:.2f} " in words(made.dl)
+    assert f"{low / today - 1:.0%} more at the low end" in words(made.dl)
+    assert rows(made.find(id="delay"))[0][1] == f"{today:.2f}"
+
+
+def test_each_option_has_its_table_and_its_map():
+    best = rc.optimize(two_bridges(1), growth="pair", equity=2, budget=300, starts=1)
+    made = page(best.adding(tolls=pd.DataFrame({"link": ["toA"], "toll": [12.5]})))
+    for name in "multipliers", "equity", "expansions", "tolls":
+        assert made.select(f"#{name} img")
+    shown = {row[0]: float(row[2]) for row in rows(made.find(id="multipliers"))}
+    assert shown == pytest.approx(
+        dict(best.multipliers[["origin", "multiplier"]].values), abs=0.005
+    )
+    assert rows(made.find(id="tolls"))[0][:2] == ["toA", "12.5"]
+    assert len(rows(made.find(id="shadow_prices"))) == len(best.shadow_prices)
+    assert "its own multiplier" in words(made.find(id="assumptions"))
+
+
+def test_a_declined_bound_gives_its_reason_and_deterministic_choice_its_gap():
+    best = rc.optimize(crossing().replace(route_choice="deterministic"))
+    made = page(replace(best, upper_bound=None, bound_over="nothing, since it is hard"))
+    assert "no upper bound, since it is hard." in words(made.find(id="bound"))
+    assert "exceeds" not in words(made.dl)
+    assert f"relative gap of {best.relative_gap:.1e}" in words(made.find(id="residual"))
+    assert "logit" not in words(made)
