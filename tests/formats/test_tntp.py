@@ -266,6 +266,22 @@ def test_trips_in_doubt_must_be_named(tmp_path, names, message):
     assert network.demand["demand"].tolist() == [1] and len(network.inputs) == 2
 
 
+@pytest.mark.parametrize(
+    ("name", "head", "doubted"),
+    [
+        ("mill_trips_daily", "", True),
+        ("mill_trips_24h", "", True),
+        ("mill_trips", "~ vehicles per day", True),
+        ("mill_trips", "<PERIOD> 24 hours", True),
+        ("mill_trips_midday", "~ Dayton, a Tuesday in 2024", False),
+    ],
+)
+def test_trips_said_to_be_daily_raise_a_doubt(tmp_path, name, head, doubted):
+    (tmp_path / f"{name}.tntp").write_text(f"{head}\nOrigin 1\n2 : 2000;")
+    notes = rc.load(among(tmp_path, "mill_net.tntp")).notes
+    assert any("speaks of a day" in note for note in notes) == doubted
+
+
 def test_the_folder_or_the_trips_file_points_to_the_net_file(tmp_path):
     write(tmp_path)
     assert "Town_Net.tntp" in refusal(rc.load, tmp_path)

@@ -7,6 +7,7 @@ import math
 import re
 from dataclasses import replace
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ from reservecap.network.schema import NEEDED, shown
 from reservecap.network.table import Table
 
 TRIP = re.compile(r"([^\s:;]++)\s*+:\s*+([^\s:;]++)[\s;]*+")
+DAILY = re.compile(r"(?i)(?<![a-z])(daily|(all|per|week)?day|aadt|vpd|24[ _-]?h(ou)?r?s?)(?![a-z])")
 
 
 def read(
@@ -43,8 +45,13 @@ def read(
 
     found, evident = beside(path, "trips") if trips is None else ([Path(trips)], True)
     if len(found) == 1:
-        demand = _demand(read_file(found[0], encoding))
+        demand = _demand(source := read_file(found[0], encoding))
         notes += [f"{path.name}: the trips are those of {found[0].name}."] * (not evident)
+        if DAILY.search(" ".join([source.name, *source.head, *chain(*source.tags.items())])):
+            notes.append(
+                f"{source.name}: its name or header speaks of a day, but trips are read as veh/h. "
+                "Give those of one hour, unless the capacities are daily too."
+            )
     else:
         problem = f"{path.name} has no {name}_trips.tntp beside it. Put that file in its folder, or"
         if found:
