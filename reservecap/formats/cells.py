@@ -18,6 +18,7 @@ START = re.compile(rf"{RISK}|'*+[0-9]++[.,]0++\Z")
 # 1.800 and 1,800: each is 1800 in some countries and 1.8 in others.
 AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 THOUSAND = re.compile(r"\s*[1-9][0-9]{0,2}[.,]000\s*")  # as an id, 1.000 may be 1 or 1000
+LISTS = {"links", "blocked_by"}  # the columns that hold several ids in a cell
 DECIDE = "Give --decimal point or --decimal comma."
 MARK_NAMES = {".": "point", ",": "comma"}
 NUMBERS = {
@@ -129,10 +130,10 @@ def read_ids(table: Table, guessed: bool, decimal: str | None) -> Table:
     for title, raw in table.cells.items():
         if SCHEMAS[table.name][title].kind is not str:
             continue
-        read = _route if title == "links" else _id
+        read = _route if title in LISTS else _id
         ids: dict[str, Any] = {text: read(text.strip()) for text in dict.fromkeys(raw)}
         ids |= {text: _thousand(text, decimal) for text in ids if THOUSAND.fullmatch(text)}
-        if title != "links" and (clash := _lost_fraction(list(ids))):
+        if title not in LISTS and (clash := _lost_fraction(list(ids))):
             notes.append(
                 f"{table.source}: the {title} {shown(clash)} is read as {shown(ids[clash])}. "
                 f"To keep it as it is, write an apostrophe before it in every table."

@@ -6,6 +6,7 @@ import pytest
 import reservecap as rc
 from reservecap.formats import save, workbook
 from reservecap.network.schema import TABLES
+from reservecap.network.settings import CHOICES
 from tests.formats import test_tntp
 from tests.formats.test_samples import assert_same, crossing, edited, frames, refusal, run
 
@@ -42,6 +43,47 @@ def test_every_digit_survives(tmp_path, target):
     save(network, tmp_path / target)
     copy = rc.load(tmp_path / target)
     assert_same(copy, network)
+    assert len(copy.notes) == len(network.notes)
+
+
+EXTRAS = {
+    "links": {
+        "expansion_cost": [0.125, 2, None, 1.875, 1],
+        "max_expansion": [600, 0, None, None, 1800],
+        "lane_flow": [None, 1650.5, None, None, 900],
+        "tollable": [True, False, None, "yes", 0],
+        "street": ["=High St, north", "1.000", None, "İnönü Cd.", 66],
+        "opposing_flow": [None, 300, None, None, None],
+        "opposing_gap": [None, 4.5, None, None, None],
+        "opposing_saturation_flow": [None, 3600, None, None, None],
+        "opposed_part": [None, 0.25, None, None, None],
+        "sneakers": [None, 1.5, None, None, None],
+        "bay_storage": [8, None, None, None, None],
+        "bay_feed": [1 / 3, None, None, None, None],
+        "blocked_by": [None, None, None, 2, "1 2"],
+        "blocked_part": [None, None, None, 0.5, 0.1],
+        "blocking_storage": [12, 7.5, None, None, None],
+        "blocking_flow": [700, 800, None, None, None],
+    },
+    "stages": {"start_up_loss": [2, 1.125, None], "opposed": [None, False, True]},
+    "plan": {"offset": [-12.125, None, None]},
+}
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("choice", [0, -1])
+def test_every_optional_column_and_setting_survives(tmp_path, target, choice):
+    optional = {(t, title) for t in TABLES for title, c in TABLES[t].items() if c.extra}
+    assert optional == {(name, title) for name in EXTRAS for title in EXTRAS[name]}
+    tables = frames(routes=None)
+    tables |= {name: tables[name].assign(**columns) for name, columns in EXTRAS.items()}
+    settings = {name: words[choice] for name, words in CHOICES.items()}
+    network = rc.Network(**tables, settings=settings)
+    save(network, tmp_path / target)
+    copy = rc.load(tmp_path / target)
+    assert_same(copy, network)
+    assert all(title in getattr(copy, name) for name, title in optional)
+    assert copy.links["tollable"].tolist() == [True, False, False, True, False]
     assert len(copy.notes) == len(network.notes)
 
 
