@@ -1,8 +1,10 @@
 # Every target sets up what it needs in .venv, from the versions in requirements.txt.
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := build/lowest
+CORES = $(shell $(BIN)/python -c 'from reservecap._util.threads import cores; print(cores())')
 
-.PHONY: reproduce lab test bench notebooks pins
+.PHONY: reproduce lab test lowest bench notebooks pins
 
 reproduce: .venv/core  ## the paper's tables, and figures/
 	$(BIN)/reservecap reproduce
@@ -15,9 +17,13 @@ test: .venv/test  ## ruff, mypy, the tests, and every notebook under nbval
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses $(CORES)
 
-bench: .venv/test  ## all benchmarks, or some: make bench PARTS="harmony towns"
+lowest: TESTS ?= tests/test_main_job.py
+lowest: $(LOWEST)/installed  ## the main job on the lowest declared versions, or: TESTS=tests/sumo
+	NUMBA_CACHE_DIR="$(abspath $(LOWEST))/numba" $(LOWEST)/bin/pytest $(TESTS)
+
+bench: .venv/bench  ## all benchmarks, or some: make bench PARTS="harmony towns"
 	$(BIN)/python -m benchmarks $(PARTS)
 
 notebooks: .venv/test  ## run the notebooks again and keep their outputs
@@ -36,7 +42,15 @@ $(BIN)/python:
 
 .venv/lab: EXTRAS := [lab,sumo]
 .venv/test: EXTRAS := [test]
-.venv/core .venv/lab .venv/test: pyproject.toml requirements.txt | $(BIN)/python
+.venv/bench: EXTRAS := [bench]
+.venv/core .venv/lab .venv/test .venv/bench: pyproject.toml requirements.txt | $(BIN)/python
 	@echo "Installing into .venv. This takes a minute or two, once."
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.txt --editable ".$(EXTRAS)"
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	grep -Eo '[A-Za-z][A-Za-z0-9_-]*>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --no-compile --prefer-binary \
+		--constraint $(LOWEST)/lowest.txt --editable ".[test]"
 	touch $@

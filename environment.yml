@@ -6,7 +6,7 @@ channels:
 dependencies:
   - python>=3.11
   - defusedxml>=0.7
-  - highspy>=1.9
+  - highspy>=1.10
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jinja2>=3.1
@@ -17,7 +17,7 @@ dependencies:
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
   - scipy>=1.15
   - threadpoolctl>=3.5
