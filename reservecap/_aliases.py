@@ -10,6 +10,10 @@ MOVED = {
     "baselines": ["design.baselines"],
     "bound": ["design.bound.lp"],
     "checks": ["network.checks"],
+    "checks.doubts": ["network.checks.doubts"],
+    "checks.routing": ["network.checks.routing"],
+    "checks.tables": ["network.checks.tables"],
+    "checks.timing": ["network.checks.timing"],
     "choices": ["assignment.choice_sets"],
     "climb": ["design.augmented_lagrangian"],
     "compiled": ["_util.compiled"],
@@ -50,8 +54,9 @@ class _Finder:
     """The import system asks it last, for a module that has no file."""
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        known = name.startswith("reservecap.") and name.removeprefix("reservecap.") in MOVED
-        return ModuleSpec(name, self) if known else None  # type: ignore[arg-type]
+        if name.startswith("reservecap.") and name.removeprefix("reservecap.") in MOVED:
+            return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+        return None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None

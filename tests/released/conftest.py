@@ -1,0 +1,1 @@
+collect_ignore = ["written"]  # its notebooks are data
