@@ -71,7 +71,10 @@ def show(result: Result, as_json: bool = False) -> None:
         saturation = links["saturation"].round(3)
         terminal.table("Links (veh/h, s)", links.round(1).assign(saturation=saturation))
     elif len(result.bottlenecks):
-        terminal.table("Bottlenecks", _rounded(result.bottlenecks, result))
+        named_twice = ["junction"] * terminal.labels.coded  # a code begins with its junction
+        terminal.table(
+            "Bottlenecks", _rounded(result.bottlenecks.drop(columns=named_twice), result)
+        )
     for found in findings(result, terminal.labels, FINDING_ROWS):
         terminal.table(f"{found.title}\n{fill(found.text, 100)}", found.table, rows=found.rows)
     terminal.key()
@@ -88,7 +91,7 @@ def _rounded(table: pd.DataFrame, result: Result) -> pd.DataFrame:
     """Saturations and prices to no more digits than μ deserves."""
     if result.digits.decimals == EXACT:
         return table
-    prices = table.filter(like="mu_per_").map(lambda price: float(f"{price:.2g}"))
+    prices = table.filter(like="mu_per_").map(lambda price: float(f"{price:.2g}")).round(6)
     return table.round({"saturation": 3}).assign(**prices)
 
 

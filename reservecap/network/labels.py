@@ -20,6 +20,8 @@ from reservecap.network.network import Network
 from reservecap.network.schema import shown
 
 UNREADABLE = re.compile(r".{41}|\d{7}")
+WORD = r"[^\s,;:()]*[^\s,;:().]"
+NAMED = re.compile(rf"\b(?P<kind>junction|link|edge|node)(s ({WORD}, )*| ){WORD}", re.IGNORECASE)
 MOST_STREET, MOST_ID = 30, 48  # letters
 COMPASS = ("east", "northeast", "north", "northwest", "west", "southwest", "south", "southeast")
 AHEAD, BACK = np.radians(40), np.radians(155)  # a turn lies between these
@@ -100,15 +102,23 @@ class Labels:
 
     def within(self, text: str) -> str:
         """A sentence with labels in place of the ids that a program made."""
+        text = NAMED.sub(self._after_noun, text)
         if not (found := [name for name in self._swaps if name in text]):
             return text
         names = "|".join(map(re.escape, sorted(found, key=len, reverse=True)))
         whole = rf"(?<![\w#>|-])(?<!\d[.,])(?:{names})(?![\w#>|]|[.,]\d)"
         return re.sub(whole, lambda match: self._swaps[match[0]], text)
 
+    def _after_noun(self, match: re.Match) -> str:
+        """In "junctions 12, 15", the numbers can only be ids."""
+        kind = match["kind"].lower()
+        codes = self.edge if kind == "edge" else getattr(self, f"{kind}_code")
+        made = {name: getattr(self, kind)[name] for name in codes if codes[name] != name}
+        return re.sub(r"(?<= )[^\s,]+", lambda word: made.get(word[0], word[0]), match[0])
+
     @cached_property
     def _swaps(self) -> dict[str, str]:
-        """An id that could be a word or a number of the sentence itself is left alone."""
+        """An id that could be a word or a number of the sentence itself needs its noun."""
         swaps: dict[str, str] = {}
         for codes, labels in (
             (self.edge, self.edge),

@@ -18,8 +18,8 @@ SWEEPS = 120
 GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
-def places(network: Network) -> pd.Series:
-    """The place of every node, by id. No two nodes share one."""
+def places(network: Network, apart: float = 0.35) -> pd.Series:
+    """The place of every node, by id. Nodes in one place move `apart` of a typical link."""
     ends = network.links[["from_node", "to_node"]].to_numpy().ravel()
     numbers, ids = pd.factorize(ends)
     tails, heads = numbers[::2], numbers[1::2]
@@ -28,7 +28,7 @@ def places(network: Network) -> pd.Series:
     given = network.nodes.set_index("node").reindex(ids)
     at = given["x"].to_numpy(float) + 1j * given["y"].to_numpy(float)
     at = _filled(at, roads) if has_coordinates(network) else _laid_out(roads)
-    return pd.Series(_apart(at, typical(at[heads] - at[tails])), ids)
+    return pd.Series(_apart(at, apart * typical(at[heads] - at[tails])), ids)
 
 
 def has_coordinates(network: Network) -> bool:
@@ -36,7 +36,17 @@ def has_coordinates(network: Network) -> bool:
     ids = set(network.links[["from_node", "to_node"]].to_numpy().ravel())
     nodes = network.nodes
     distinct = nodes.loc[nodes["node"].isin(ids), ["x", "y"]].dropna().drop_duplicates()
-    return len(distinct) >= max(2, len(ids) / 4)
+    zones = set(nodes.loc[~nodes["through"], "node"])  # many may share one place
+    return len(distinct) >= max(2, len(ids - zones) / 4)
+
+
+def stubs(network: Network) -> NDArray:
+    """Which links have neither length nor limit, and only tie a zone to the node where it lies."""
+    links, nodes = network.links, network.nodes.set_index("node")
+    tail, head = (nodes.reindex(links[end]).reset_index() for end in ("from_node", "to_node"))
+    together = (tail["x"] == head["x"]) & (tail["y"] == head["y"])
+    zone = tail["through"].eq(False) | head["through"].eq(False)
+    return (together & zone & links["saturation_flow"].isna()).to_numpy()
 
 
 def typical(steps: NDArray) -> float:
@@ -56,10 +66,10 @@ def _filled(at: NDArray, roads: sparse.csr_array) -> NDArray:
     return at
 
 
-def _apart(at: NDArray, length: float) -> NDArray:
+def _apart(at: NDArray, step: float) -> NDArray:
     """Of nodes in one place, leave the first there and wind the others around it."""
     rank = pd.DataFrame({"x": at.real, "y": at.imag}).groupby(["x", "y"]).cumcount().to_numpy()
-    return at + 0.35 * length * np.sqrt(rank) * np.exp(1j * GOLDEN_ANGLE * rank)
+    return at + step * np.sqrt(rank) * np.exp(1j * GOLDEN_ANGLE * rank)
 
 
 def _laid_out(roads: sparse.csr_array) -> NDArray:

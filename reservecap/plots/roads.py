@@ -19,7 +19,7 @@ from scipy.spatial import KDTree
 from reservecap.network import Network
 from reservecap.network.labels import Labels
 from reservecap.plots.captions import CallOuts, write_along
-from reservecap.plots.places import places, typical
+from reservecap.plots.places import has_coordinates, places, stubs, typical
 from reservecap.plots.style import GREY, INK, PALE, Lettering, canvas, corners, drawing, short
 
 FEW_LINKS, FEW_NODES, FEW_JUNCTIONS = 60, 170, 25  # more than these are not named
@@ -35,17 +35,20 @@ class Roads:
         self.network, self.labels = network, Labels(network)
         self._links = links = network.links
         self.crowded = len(links) > FEW_LINKS or self.labels.coded
-        at = places(network)
+        # An import has a zone at each end of most roads. Drawn apart, they would hide the roads.
+        self._hidden = stubs(network) & (self.labels.coded and has_coordinates(network))
+        imported = bool(self._hidden.any())
+        at = places(network, 1e-3) if imported else places(network)
         points = at.to_numpy()
         span = complex(np.ptp(points.real), np.ptp(points.imag))
         self._extent = extent = max(span.real, span.imag) or 1.0
         steps = at[links["to_node"]].to_numpy() - at[links["from_node"]].to_numpy()
-        unit = float(np.clip(typical(steps), extent / 22, extent / 3))
+        unit = float(np.clip(typical(steps[~self._hidden]), extent / 22, extent / 3))
         self.pitch = min(extent / 37, 0.125 * unit)  # from one lane to the next
         if self.labels.coded and len(at) <= FEW_NODES:  # short links must not thin the long ones
             self.pitch = max(self.pitch, extent / 110)
         self._radius = min(extent / 31, (0.15 if len(at) <= FEW_NODES else 0.09) * unit)
-        self.nodes = _nodes(network, at, self._radius, self.crowded)
+        self.nodes = _nodes(network, at, self._radius, self.crowded, imported)
         self._start, self._end, self._along = _lanes(links, self.nodes, self.pitch)
 
         margin = (self._radius + self.pitch) * (1 + 1j)
@@ -58,6 +61,9 @@ class Roads:
     def draw(self, width: NDArray, **style: Any) -> PolyCollection:
         """The links, each as wide as a part of a lane, and the nodes over them."""
         shapes = _arrows(self._start, self._end, self.pitch * width, self.pitch)
+        shapes = [
+            shape[:0] if hide else shape for shape, hide in zip(shapes, self._hidden, strict=True)
+        ]
         arrows = PolyCollection(shapes, gid="links", clip_on=False, **style)
         self.ax.add_collection(arrows, autolim=False)
         self._draw_nodes()
@@ -162,18 +168,23 @@ def _arrows(start: NDArray, end: NDArray, width: NDArray, pitch: float) -> list[
     return list(corners(start[:, None] + outline * ((end - start) / length)[:, None]))
 
 
-def _nodes(network: Network, at: pd.Series, radius: float, crowded: bool) -> pd.DataFrame:
+def _nodes(
+    network: Network, at: pd.Series, radius: float, crowded: bool, no_zones: bool
+) -> pd.DataFrame:
     """Each node's place, kind and radius. A disc shrinks where its neighbour is close."""
     links = network.links
     signal = at.index.isin(links.loc[links["link"].isin(network.stages["link"]), "to_node"])
     zone = at.index.isin(network.demand[["origin", "destination"]].to_numpy().ravel())
     size = np.where(signal | (not crowded), 1, np.where(zone, 0.8, 0.35))
     xy = corners(at.to_numpy())
-    room = KDTree(xy).query(xy, 2)[0][:, 1]
-    radii = np.minimum(size * radius, np.maximum(0.33 * room, 0.35 * radius))
+    drawn = ~(zone & no_zones) | signal
+    room = KDTree(xy[drawn]).query(xy, 2)[0][:, 1]
+    radii = drawn * np.minimum(size * radius, np.maximum(0.33 * room, 0.35 * radius))
     legible = (signal | zone) & (radii > np.ptp(xy, axis=0).max() / 110)
     named = legible & (len(at) <= FEW_NODES) | (not crowded)
-    return pd.DataFrame({"at": at, "signal": signal, "zone": zone, "radius": radii, "named": named})
+    return pd.DataFrame(
+        {"at": at, "signal": signal, "zone": zone & drawn, "radius": radii, "named": named}
+    )
 
 
 def _free_side(name: str, nodes: pd.DataFrame, links: pd.DataFrame) -> complex:

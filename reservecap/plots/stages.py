@@ -13,7 +13,7 @@ from reservecap._util.errors import InputError
 from reservecap.network import Network
 from reservecap.network.graph import allowed_turns
 from reservecap.network.labels import Labels
-from reservecap.plots.places import places
+from reservecap.plots.places import places, stubs
 from reservecap.plots.style import GREY, Lettering, canvas, corners, drawing, known, short
 
 GO, ROAD, CARD = "#00795a", "#dde2e6", "#f6f8f9"
@@ -69,10 +69,12 @@ def stage_diagrams(
 
 def _approaches(network: Network, junctions: list[str]) -> dict[str, pd.DataFrame]:
     """For each junction, its links: their headings, lanes, and the headings of their exits."""
-    links, stages, at = network.links, network.stages, places(network)
+    links, stages, at = network.links, network.stages, places(network, 1e-3)
     step = at[links["to_node"]].to_numpy() - at[links["from_node"]].to_numpy()
     heading = np.exp(1j * np.angle(step).round(6))
     tails, heads = allowed_turns(links, network.turns, network.nodes)
+    road = ~stubs(network)[heads]
+    tails, heads = tails[road], heads[road]
     found, labels = {}, Labels(network)
     for junction in junctions:
         rows = np.flatnonzero(links["link"].isin(stages["link"][stages["junction"] == junction]))

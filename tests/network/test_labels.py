@@ -75,6 +75,16 @@ def test_a_sentence_gets_labels_for_whole_ids_only():
     assert said == f"Links J1 eastbound ahead, J1 northbound and {TURN}9 meet at J1."
 
 
+def test_a_short_number_is_an_id_only_after_its_noun():
+    town = rc.town(4)
+    ids = {"junction": {"J1": CLUSTER, "J2": CLUSTER + "_1", "J3": "90", "J4": "36"}}
+    labels = Labels(town.replace(stages=town.stages.replace(ids), plan=town.plan.replace(ids)))
+    first, second = labels.junction["90"], labels.junction["36"]
+    said = labels.within("Junctions 90, 36 run 90 s; junction 36, 36 s.")
+    assert said == f"Junctions {first}, {second} run 90 s; junction {second}, 36 s."
+    assert first != "90"
+
+
 def test_a_code_is_never_an_id_in_use():
     town = rc.town(9)
     rename = {"junction": {"J5": CLUSTER}}

@@ -7,6 +7,7 @@ from matplotlib.text import Text
 
 import reservecap as rc
 from reservecap import plots
+from reservecap.plots.roads import Roads
 from reservecap.plots.style import sheet
 from tests.labelled import corridor
 
@@ -63,3 +64,11 @@ def test_a_result_without_the_table_is_refused_with_the_option(paper, name):
 def test_pictures_use_codes_for_ids_that_a_program_made(draw):
     words = " ".join(texts(drawn(draw, corridor())))
     assert "J1" in words and "J2" in words and "cluster" not in words
+
+
+def test_an_import_with_far_more_zones_than_junctions_keeps_its_geography(networks):
+    network = rc.load(networks / "cologne3" / "cologne3.sumocfg")
+    given = network.nodes.set_index("node").query("through")
+    at = Roads(network, sheet(6, 5).subplots(), bar=False).nodes["at"].reindex(given.index).dropna()
+    assert len(at) > 10
+    assert abs(at - (given["x"] + 1j * given["y"])).max() < 1
