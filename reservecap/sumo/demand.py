@@ -2,37 +2,51 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise, product
+from statistics import fmean
 
 from reservecap._util.errors import InputError
 from reservecap.sumo.assumptions import Assumptions
-from reservecap.sumo.departures import Departure, DepartureReader
+from reservecap.sumo.definitions import NOT_MOTOR, Course, Kind
+from reservecap.sumo.departures import Departure, Departures
 from reservecap.sumo.roads import Movement, Roads, Route
-from reservecap.sumo.scenario import Scenario
+from reservecap.sumo.routing import Queues, Trip, route_trips
+from reservecap.sumo.schedules import Schedule
+from reservecap.sumo.ways import NoWay, Ways, cut, driven
+from reservecap.sumo.window import REMEDY, Window
 from reservecap.sumo.wording import count, tally
 
-NOT_MOTOR = {"pedestrian", "wheelchair", "bicycle", "scooter", "ship", "aircraft", "drone"}
-NOT_MOTOR |= {"tram", "subway", "cable_car", "rail", "rail_urban", "rail_electric", "rail_fast"}
+OTHERS = "bicycles, trams and others that are not road motor traffic"
+Timing = list[tuple[Schedule, float]]  # each with the vehicles that it sends in the window
+INSTANT = 1e-4  # s, less than SUMO's clock can tell
 
 
 @dataclass(frozen=True)
 class Demand:
-    """Vehicles by route and class. A trip has the quickest route on empty roads."""
+    """Vehicles by route and class. A trip has the routes that `routing` gives it."""
 
     begin: float
     end: float
     closed: bool  # whether a departure at exactly `end` is inside
     vehicles: dict[tuple[Route, str], float]
-    trips: float  # how many of the vehicles came without a route
+    trips: float  # how many of the vehicles are routed as they depart
     dropped: dict[str, float]  # by reason
     unsorted: list[str]  # the places of departures that SUMO ignores for being out of order
-    kept: bool = True  # whether vehicles stay on these routes, or choose by equilibrium
-    notes: tuple[str, ...] = ()
+    kept: bool  # whether vehicles stay on these routes, or choose by equilibrium
+    passing: dict[Route, set[str]]  # the via edges and stops of trips, by route
+    schedules: dict[Route, Timing]
+    spacing: float  # m of queue that the mean vehicle takes
+    tau: float  # s, the mean driver's least headway
+    notes: tuple[str, ...]
 
     @property
     def total(self) -> float:
         return sum(self.vehicles.values())
+
+    def holds(self, time: float) -> bool:
+        """Whether a departure at some time is in the window."""
+        return self.begin <= time < self.end + INSTANT * self.closed
 
     def route_flows(self) -> dict[Route, float]:
         """Each route's flow in veh/h, the busiest first."""
@@ -43,7 +57,13 @@ class Demand:
 
     def legs(self) -> dict[Route, float]:
         """As `route_flows`, but a free route is cut at each via edge or stop that it must pass."""
-        return self.route_flows()
+        if self.kept:
+            return self.route_flows()
+        flows: dict[Route, float] = defaultdict(float)
+        for route, flow in self.route_flows().items():
+            for leg in cut(route, self.passing.get(route, set())):
+                flows[leg] += flow
+        return dict(flows)
 
     def movement_flows(self) -> dict[Movement, float]:
         """Each movement's flow in veh/h."""
@@ -54,123 +74,148 @@ class Demand:
         return dict(flows)
 
 
-def read_demand(scenario: Scenario, roads: Roads, assume: Assumptions) -> Demand:
-    """Count the departures in the window; a random flow counts as its expected number."""
-    reader = DepartureReader(scenario, roads)
-    departures = [item for item in reader if item.schedule.vehicles > 0]
-    if not departures:
-        raise InputError(
-            f"{scenario.path} has no demand. List files of vehicles, trips or flows in route-files."
+class DemandReader:
+    """Counts the departures in a window; a random flow counts as its expected number."""
+
+    def __init__(
+        self, departures: Departures, window: Window, roads: Roads, assume: Assumptions
+    ) -> None:
+        self.departures, self.window, self.roads, self.assume = departures, window, roads, assume
+        self._ways = Ways(departures, roads)
+        self._vehicles: dict[tuple[Route, str], float] = defaultdict(float)
+        self._dropped: dict[str, float] = defaultdict(float, departures.skipped)
+        self._trips: dict[Trip, float] = defaultdict(float)
+        self._places: dict[Trip, str] = {}
+        self._passing: dict[Route, set[str]] = defaultdict(set)
+        self._schedules: dict[Route, Timing] = defaultdict(list)
+        self._trip_schedules: dict[Trip, Timing] = defaultdict(list)
+        self._fleet: dict[Kind, float] = defaultdict(float)
+        self._rerouted = 0.0
+
+    def read(self) -> Demand:
+        begin, end, closed, _ = self.window
+        for item in self.departures.items:
+            before = item.schedule.before
+            inside = before(end + INSTANT * (closed and not item.schedule.random)) - before(begin)
+            self._dropped["vehicles outside the window"] += before(math.inf) - inside
+            if inside:
+                self._add(item, inside)
+        given = sum(self._vehicles.values())
+        kept = (
+            self.assume.routes or ("kept" if sum(self._trips.values()) < given else "free")
+        ) == "kept"
+        self._route_trips(kept)
+        if not self._vehicles:
+            raise InputError(
+                f"{self.departures.scenario.path}: no road motor vehicle with a way through "
+                f"departs from {begin:g} to {end:g} s. {REMEDY}"
+            )
+        trips = sum(self._vehicles.values()) - given
+        dropped = {reason: n for reason, n in self._dropped.items() if n > 1e-6}
+        return Demand(
+            begin,
+            end,
+            closed,
+            vehicles=dict(self._vehicles),
+            trips=trips,
+            dropped=dropped,
+            unsorted=self.departures.unsorted,
+            kept=kept,
+            passing=self._passing,
+            schedules=dict(self._schedules),
+            spacing=fmean([kind.spacing for kind in self._fleet], list(self._fleet.values())),
+            tau=fmean([kind.tau for kind in self._fleet], list(self._fleet.values())),
+            notes=(*self._notes(kept, trips), *tally("Dropped", dropped)),
         )
-    begin, end, closed = _window(scenario, departures, assume)
-    vehicles: dict[tuple[Route, str], float] = defaultdict(float)
-    dropped: dict[str, float] = defaultdict(float, reader.skipped)
-    trips = 0.0
-    for item in departures:
-        before = item.schedule.before
-        inside = before(math.inf if closed else end) - before(begin)
-        dropped["vehicles outside the window"] += before(math.inf) - inside
-        if inside == 0:
-            continue
-        classes: dict[str, float] = defaultdict(float)
-        for share, kind in item.classes:
-            classes[kind] += share
-        for (kind, part), (share, given) in product(classes.items(), item.routes or [(1, None)]):
-            amount = inside * part * share * scenario.scale
-            if amount == 0:
-                continue
-            if kind in NOT_MOTOR:
-                dropped["bicycles, trams and others that are not road motor traffic"] += amount
-            elif route := _route(item, given, kind, roads, scenario.flag("ignore-route-errors")):
-                vehicles[route, kind] += amount
-                trips += amount * (given is None)
+
+    def _add(self, item: Departure, departures: float) -> None:
+        kinds: dict[tuple[str, float], float] = defaultdict(float)
+        for share, kind in item.kinds:
+            kinds[kind.vehicle_class, kind.rerouted] += share * departures
+            self._fleet[kind] += share * departures * (kind.vehicle_class not in NOT_MOTOR)
+        for ((name, rerouted), amount), (share, course) in product(kinds.items(), item.courses):
+            if name in NOT_MOTOR:
+                self._dropped[OTHERS] += amount * share
+            elif not self._ways.is_route(course):
+                self._add_way(item, course, name, amount * share, trip=True)
             else:
-                dropped["vehicles with no way through (ignore-route-errors)"] += amount
-    if not vehicles:
-        raise InputError(
-            f"{scenario.path}: no road motor vehicle departs from {begin:g} to {end:g} s. "
-            "Choose another window with --assume begin=SECONDS --assume end=SECONDS."
-        )
-    dropped = {reason: n for reason, n in dropped.items() if n > 1e-6}
-    usual = "kept" if trips < sum(vehicles.values()) / 2 else "free"
-    kept = (assume.routes or usual) == "kept"
-    demand = Demand(begin, end, closed, dict(vehicles), trips, dropped, reader.unsorted, kept)
-    return replace(demand, notes=_notes(demand))
+                rerouted *= self.assume.routes != "kept"
+                self._rerouted += amount * share * rerouted
+                self._add_way(item, course, name, amount * share * rerouted, trip=True)
+                self._add_way(item, course, name, amount * share * (1 - rerouted), trip=False)
 
+    def _add_way(
+        self, item: Departure, course: Course, name: str, vehicles: float, trip: bool
+    ) -> None:
+        if vehicles == 0:
+            return
+        try:
+            if trip:
+                key = Trip(self._ways.waypoints(item, course), name, item.driven)
+                self._trips[key] += vehicles
+                self._trip_schedules[key].append((item.schedule, vehicles))
+                self._places.setdefault(key, item.place)
+            else:
+                route = driven(self._ways.route(course), item.driven, item.place)
+                self._vehicles[route, name] += vehicles
+                self._schedules[route].append((item.schedule, vehicles))
+        except NoWay as fault:
+            self._refuse_or_drop(item.place, str(fault), vehicles)
 
-def _notes(demand: Demand) -> tuple[str, ...]:
-    hours = (demand.end - demand.begin) / 3600
-    single = sum(n for (route, _), n in demand.vehicles.items() if len(route) == 1)
-    notes = [
-        f"Read {count(demand.total)} vehicles that depart from begin={demand.begin:g} to "
-        f"end={demand.end:g} s, which is {demand.total / hours:,.0f} veh/h.",
-        f"routes=kept: vehicles stay on their {len(demand.route_flows()):,} routes, whatever alpha."
-        if demand.kept
-        else "routes=free: drivers choose their routes by logit equilibrium, and make no stops.",
-    ]
-    if demand.unsorted:
-        notes.append(
-            f"Departures that are out of order ({len(demand.unsorted):,}) were read, but SUMO "
-            f"ignores them. The first is {demand.unsorted[0]}. Sort them with sort_routes.py."
-        )
-    simplified = {
-        "trips without a route, given the quickest on empty roads": demand.trips * demand.kept,
-        "trips within one edge, which meet no signal": single,
-    }
-    return (*notes, *tally("Simplified", simplified), *tally("Dropped", demand.dropped))
+    def _route_trips(self, kept: bool) -> None:
+        """Queues are ignored where the equilibrium will make every choice that there is."""
+        queues = None
+        if any(kept or max(map(len, trip.waypoints)) > 1 for trip in self._trips):
+            hours = (self.window.end - self.window.begin) / 3600
+            queues = Queues(self.roads, hours, self.assume.saturation_flow)
+            for (route, _), vehicles in self._vehicles.items():
+                queues.load(route, vehicles)
+        for trip, legs, vehicles in route_trips(self.roads, self._trips, queues):
+            if len(legs) < len(trip.waypoints) - 1:
+                start, end = (edges[0] for edges in trip.waypoints[len(legs) : len(legs) + 2])
+                fault = f"no route for class {trip.vehicle_class} leads from {start!r} to {end!r}"
+                self._refuse_or_drop(self._places[trip], fault, vehicles)
+                continue
+            route = sum((leg[1:] for leg in legs[1:]), legs[0])
+            route = driven(route, trip.driven, self._places[trip])
+            self._vehicles[route, trip.vehicle_class] += vehicles
+            part = vehicles / self._trips[trip]
+            self._schedules[route] += [(when, n * part) for when, n in self._trip_schedules[trip]]
+            if len(legs) > 1:
+                self._passing[route].update(leg[0] for leg in legs[1:])
 
+    def _refuse_or_drop(self, place: str, fault: str, vehicles: float) -> None:
+        if not self.departures.scenario.flag("ignore-route-errors"):
+            raise InputError(
+                f"{place}: {fault}. Correct it, or set ignore-route-errors to drop it."
+            )
+        self._dropped["vehicles with no way through (ignore-route-errors)"] += vehicles
 
-def _window(
-    scenario: Scenario, departures: list[Departure], assume: Assumptions
-) -> tuple[float, float, bool]:
-    """Begin, end, and whether the last departure is inside even if it falls on the end.
-
-    By default: the whole minutes in which vehicles depart, within the configured time.
-    """
-    first = 60 * math.floor(min(item.schedule.first for item in departures) / 60)
-    last: float = 60 * math.ceil(round(max(item.schedule.last for item in departures) / 60, 6))
-    begin = max(scenario.begin, first) if assume.begin is None else assume.begin
-    last = max(last, begin + 60)
-    end = min(scenario.end, last) if assume.end is None else assume.end
-    if end <= begin:
-        raise InputError(
-            f"{scenario.path}: the demand window from {begin:g} to {end:g} s is empty. "
-            "Choose another with --assume begin=SECONDS --assume end=SECONDS."
-        )
-    return begin, end, assume.end is None and last < scenario.end
-
-
-def _route(
-    item: Departure, given: Route | None, kind: str, roads: Roads, lenient: bool
-) -> Route | None:
-    """The route given, checked, or one found. None only if `lenient`, where SUMO goes on too."""
-    named = given if given is not None else [edge for point in item.waypoints for edge in point]
-    if unknown := [edge for edge in named if edge not in roads.edges]:
-        fault = f"the network has no edge {unknown[0]!r}"
-    elif given is not None:
-        gaps = [step for step in pairwise(given) if step not in roads.movements]
-        if given and not gaps:
-            return given
-        fault = "its route has no edges"
-        if gaps:
-            edge, onward = gaps[0]
-            fault = f"edge {edge!r} does not lead to {onward!r}"
-            for connection in roads.edges[edge].getOutgoing().get(roads.edges[onward], []):
-                if signal := roads.programme(connection):
-                    fault = (
-                        f"edge {edge!r} never has green to {onward!r} in the programme that "
-                        f"runs, {signal.name!r} of signal {signal.junction!r}"
-                    )
-    else:
-        route: Route = ()
-        for start, end in pairwise(item.waypoints * (1 + (len(item.waypoints) == 1))):
-            leg = roads.quickest(route[-1:] or start, end, kind)
-            if leg is None:
-                break
-            route = route[:-1] + leg
-        else:
-            return route
-        fault = f"no route for class {kind} leads from {start[0]!r} to {end[0]!r}"
-    if lenient:
-        return None
-    raise InputError(f"{item.place}: {fault}. Correct it, or set ignore-route-errors to drop it.")
+    def _notes(self, kept: bool, trips: float) -> list[str]:
+        (begin, end, *_), total = self.window, sum(self._vehicles.values())
+        routes = {route for route, _ in self._vehicles}
+        notes = [
+            f"Read {count(total)} vehicles that depart from begin={begin:g} to end={end:g} s, "
+            f"which is {total * 3600 / (end - begin):,.0f} veh/h.",
+            *self.window.notes,
+            f"routes=kept: vehicles stay on their {len(routes):,} routes, whatever alpha."
+            if kept
+            else "routes=free: drivers choose their routes by logit equilibrium.",
+        ]
+        if unsorted := self.departures.unsorted:
+            notes.append(
+                f"Departures that are out of order ({len(unsorted):,}) were read, but SUMO "
+                f"ignores them. The first is {unsorted[0]}. Sort them with sort_routes.py."
+            )
+        simplified = {
+            "vehicles that SUMO reroutes, read as trips": self._rerouted,
+            "trips, held to the routes that are quickest at today's demand": trips * kept,
+            "trips of districts or junctions, held to today's best first and last edges": (
+                sum(n for trip, n in self._trips.items() if max(map(len, trip.waypoints)) > 1)
+                * (not kept)
+            ),
+            "trips within one edge, which meet no signal": sum(
+                n for (route, _), n in self._vehicles.items() if len(route) == 1
+            ),
+        }
+        return notes + tally("Simplified", simplified)

@@ -1,7 +1,7 @@
 """The roads of a net file: its edges, the movements between them, and who may use each."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -54,7 +54,6 @@ class Roads:
                         self.movements.setdefault((name, onward.getID()), []).append(connection)
         self.graph = cache(self._graph)
         self.connections, self._index = cache(self._connections), cache(_junction_index)
-        self._tree = cache(self._search)
 
     def programme(self, connection: Any) -> Programme | None:
         """The programme that controls a connection, if any does."""
@@ -92,17 +91,6 @@ class Roads:
         """Seconds to drive an edge at its speed limit."""
         return lane_time(max(self.edges[edge].getLanes(), key=lambda lane: lane.getSpeed()))
 
-    def quickest(self, starts: Collection[str], ends: Collection[str], kind: str) -> Route | None:
-        """The quickest route on empty roads for a vehicle class, if it has one."""
-        times, before = self._tree(frozenset(starts), kind)
-        reached = [end for end in ends if end in times]
-        if not reached:
-            return None
-        route = [min(reached, key=times.__getitem__)]
-        while route[-1] not in starts:
-            route.append(before[route[-1]])
-        return tuple(reversed(route))
-
     def _check(self, scenario: Scenario) -> None:
         """Refuse what sumolib lets through: references to nothing, and numbers that are none."""
         lanes = {lane.getID(): lane for edge in self.net.getEdges() for lane in edge.getLanes()}
@@ -122,10 +110,6 @@ class Roads:
             ]
         if faults:
             raise InputError(f"{scenario.net}: {faults[0]}. Build it again with netconvert.")
-
-    def _search(self, starts: frozenset[str], kind: str) -> tuple[dict, dict]:
-        times, paths = nx.multi_source_dijkstra(self.graph(kind), sorted(starts))
-        return times, {edge: path[-2] for edge, path in paths.items() if len(path) > 1}
 
     def _graph(self, kind: str) -> nx.DiGraph:
         """Edges, joined by the movements open to a vehicle class."""

@@ -10,37 +10,35 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 from xml.sax import SAXException
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
 from sumolib.miscutils import parseTime
 
 from reservecap._util.errors import InputError
+from reservecap._util.progress import bar
+from reservecap.sumo.vocabulary import ATTRIBUTES, SYNONYMS, WRAPPERS, Unread
 
-SYNONYMS = {
-    "net-file": ("n", "net"),
-    "route-files": ("r", "routes"),
-    "additional-files": ("a", "additional"),
-    "weight-files": ("w", "weights"),
-    "begin": ("b",),
-    "end": ("e",),
-}
+CHUNK = 1 << 16  # bytes parsed at a time
 
 
 class Scenario:
-    """The options of a configuration. `inputs` gathers every file that is read."""
+    """The options of a configuration, by their long names. `inputs` gathers every file read."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path).absolute()
         self.inputs = {self.path: None}
-        names = {short: name for name, shorts in SYNONYMS.items() for short in shorts}
         self.options: dict[str, str] = {}
         for section in self.elements(self.path):
             for option in section.iter():
-                if value := option.get("value", option.get("v", option.text or "")).strip():
-                    self.options[names.get(option.tag, option.tag)] = value
+                text = option.get("value", option.get("v", option.text or ""))
+                if value := re.sub(r"\$\{(.+?)\}", lambda m: os.getenv(m[1], ""), text).strip():
+                    name = SYNONYMS.get(option.tag, option.tag)
+                    if self.options.setdefault(name, value) != value:
+                        raise InputError(f"{self.path} sets {name} twice. Remove one of them.")
+        self.unread = Unread(self.options)
         nets = self.files("net-file")
         if len(nets) != 1:
             raise InputError(f'{self.path}: name one network, as <net-file value="x.net.xml"/>.')
@@ -54,13 +52,16 @@ class Scenario:
 
     def flag(self, option: str) -> bool:
         """Whether a yes-or-no option is on."""
-        return self.options.get(option, "").lower() in ("true", "t", "1", "yes", "on", "x")
+        return is_true(self.options.get(option, ""))
 
     def files(self, option: str) -> list[Path]:
         """The files that an option lists, all of which exist."""
-        text = re.sub(r"\$\{(\w+)\}", lambda m: os.getenv(m[1], ""), self.options.get(option, ""))
-        names = [unquote(name.strip()) for name in text.split(",")]  # SUMO saves a space as %20
-        paths = [self.path.parent / name for name in names if name]
+        listed = self.options.get(option, "").split(",")
+        names = [unquote(name.strip()) for name in listed]  # SUMO saves a space as %20
+        paths = [
+            Path.home() / name[2:] if name.startswith("~/") else self.path.parent / name
+            for name in filter(None, names)
+        ]
         for path in paths:
             if not path.is_file():
                 raise InputError(
@@ -74,34 +75,60 @@ class Scenario:
         return (element for _, element in self.sourced(path))
 
     def sourced(self, path: Path, within: tuple[Path, ...] = ()) -> Iterator[tuple[Path, Element]]:
-        """Each child of a file's root with the file it stands in, holding one at a time."""
+        """Each child of a file's root with the file it stands in, holding a few at a time.
+
+        An include, at any depth, is replaced by what it names.
+        """
         if path.resolve() in within:
             raise InputError(f"{path} includes itself. Remove that <include>.")
-        self.inputs[path] = None
-        with opened(path) as stream:
-            open_tags: list[Element] = []
-            for event, element in _events(stream):
-                if event == "start":
-                    open_tags.append(element)
-                    continue
-                open_tags.pop()
-                if len(open_tags) != 1:
-                    continue
-                open_tags[0].remove(element)
-                if element.tag == "include":
-                    included = path.parent / element.get("href", "")
-                    yield from self.sourced(included, (*within, path.resolve()))
-                else:
-                    yield path, element
+        self.inputs[path], within = None, (*within, path.resolve())
+        for element in _children(path):
+            yield from self._expanded(path, element, within)
+
+    def _expanded(
+        self, path: Path, element: Element, within: tuple[Path, ...]
+    ) -> Iterator[tuple[Path, Element]]:
+        if element.tag == "include":
+            yield from self.sourced(path.parent / element.get("href", ""), within)
+        elif element.tag in WRAPPERS and path != self.path:
+            for child in element:
+                yield from self._expanded(path, child, within)
+        else:
+            if len(element) and next(element.iter("include"), None) is not None:
+                element[:] = [e for part in element for _, e in self._expanded(path, part, within)]
+            yield path, element
 
 
-def _events(stream: Any) -> Iterator[tuple[str, Element]]:
-    try:
-        yield from iterparse(stream, ("start", "end"))
-    except DefusedXmlException:
-        raise
-    except (LookupError, ValueError) as error:  # expat's ways to refuse a declared encoding
-        raise ParseError(f"{error}; save it as UTF-8") from error
+def _children(path: Path) -> Iterator[Element]:
+    """The children of a file's root, or the root itself if it is a vehicle, a route or the like."""
+    builder, parser = TreeBuilder(), expat.ParserCreate()  # like SUMO, blind to namespaces
+    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+    parser.CharacterDataHandler, parser.buffer_text = builder.data, True
+    parser.EntityDeclHandler = _refuse_entities
+    document = builder.start("document", {})
+    with opened(path) as stream:
+        size = None if isinstance(stream, gzip.GzipFile) else path.stat().st_size // CHUNK + 1
+        with bar(size, f"Reading {path.name}") as progress:
+            more = True
+            while more:
+                more = bool(chunk := stream.read(CHUNK))
+                try:
+                    parser.Parse(chunk, not more)
+                except DefusedXmlException:
+                    raise
+                except (LookupError, ValueError) as error:  # expat's ways to refuse an encoding
+                    raise expat.ExpatError(f"{error}; save it as UTF-8") from error
+                if len(document) and document[0].tag not in ATTRIBUTES:
+                    complete = slice(-1 if more else None)
+                    yield from document[0][complete]
+                    del document[0][complete]
+                progress.update()
+    if document[0].tag in ATTRIBUTES:
+        yield document[0]
+
+
+def _refuse_entities(*_: object) -> None:
+    raise DefusedXmlException
 
 
 @contextmanager
@@ -110,7 +137,7 @@ def opened(path: Path) -> Iterator[Any]:
     try:
         with path.open("rb") as stream:
             yield gzip.GzipFile(fileobj=stream) if stream.peek(2)[:2] == b"\x1f\x8b" else stream
-    except (ParseError, SAXException, EOFError, zlib.error, gzip.BadGzipFile) as error:
+    except (expat.ExpatError, SAXException, EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
             f"{path} is cut off or is not XML ({error}). Mend it there, or copy it again; "
             "text that is not UTF-8 must declare its encoding."
@@ -141,6 +168,18 @@ def number(text: object, place: str) -> float:
     if not 0 <= value < math.inf:
         raise InputError(f"{place} is {text!r}. Write a number, 0 or more, with a decimal point.")
     return value
+
+
+def whole(text: str, place: str, most: int) -> int:
+    """A whole number from 0 to `most`."""
+    if not text.strip().isdecimal() or int(text) > most:
+        raise InputError(f"{place} is {text!r}. Write a whole number from 0 to {most:,}.")
+    return int(text)
+
+
+def is_true(text: str) -> bool:
+    """Whether SUMO reads a text as yes."""
+    return text.lower() in ("true", "t", "1", "yes", "on", "x")
 
 
 def label(path: Path, element: Element) -> str:

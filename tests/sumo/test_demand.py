@@ -186,7 +186,7 @@ def test_a_cut_off_or_missing_file_is_named(tmp_path, name):
         (vehicles("soon"), "vehicle 'vsoon': departure is 'soon'"),
         ('<vehicle id="v" depart="0" route="r"/>', "route 'r' is unknown"),
         ('<trip id="t" depart="0" from="CE" to="WC"/>', "no route for class passenger"),
-        ('<trip id="t" depart="0" from="WC"/>', "has no route"),
+        ('<trip id="t" depart="0"/>', "has no route"),
         ('<trip id="t" depart="0" fromXY="0,0" toXY="9,9"/>', "duarouter"),
         ('<flow id="f" from="WC" to="CE"/>', "give it a period"),
         (flow("WC CE", 5, 'departEdge="2"'), "departEdge is '2'. Write a whole number from 0 to 1"),

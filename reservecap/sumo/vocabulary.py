@@ -1,0 +1,135 @@
+"""The words of SUMO's files that the import reads, or knows to be harmless.
+
+Any other option, element or attribute may change demand or timing, and is named in a note. So a
+word that a later SUMO adds is reported without anyone listing it here.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element
+
+# Other names of the options that the import reads, or that a simulation sets or removes.
+_OTHER_NAMES = {
+    "net-file": "n net",
+    "route-files": "r routes",
+    "additional-files": "a additional",
+    "weight-files": "w weights",
+    "begin": "b",
+    "end": "e",
+    "route-steps": "s",
+    "device.rerouting.with-taz": "with-taz device.routing.with-taz",
+    "device.rerouting.explicit": "device.rerouting.knownveh",
+    "device.rerouting.period": "device.routing.period",
+    "device.rerouting.threads": "routing-threads",
+    "random": "abs-rand",
+    "seed": "srand",
+    "configuration-file": "c configuration",
+    "save-configuration": "C",
+    "human-readable-time": "H",
+    "netstate-dump": "ndump netstate",
+    "summary-output": "summary",
+    "tripinfo-output": "tripinfo",
+    "personinfo-output": "personinfo",
+    "person-fcd-output": "person-fcd",
+    "vehroute-output": "vehroutes",
+    "personroute-output": "personroutes",
+    "statistic-output": "statistics-output",
+    "verbose": "v",
+    "xml-validation": "X",
+    "no-warnings": "W suppress-warnings",
+    "log": "l log-file",
+    "duration-log.statistics": "t",
+    "gui-settings-file": "g",
+    "quit-on-end": "Q",
+    "game": "G",
+    "start": "S",
+    "delay": "d",
+}
+SYNONYMS = {other: name for name, others in _OTHER_NAMES.items() for other in others.split()}
+
+OPTIONS = re.compile(
+    r"(net-file|route-files|additional-files|begin|end|scale|route-steps|junction-taz|tls\.all-off"
+    r"|ignore-route-errors|device\.rerouting\.(with-taz|probability|explicit|deterministic|threads)"
+    # The rest write, show, or draw random numbers.
+    r"|.*(output|dump|log)([.-].*)?|(save|write|gui|window|xml|vehroutes|netstate)[.-].*"
+    r"|(person-)?device\.(emissions|tripinfo|vehroute|fcd|ssm|bt\w+)\..*|emissions\..*|phemlight.*"
+    r"|precision.*|human-readable-time|verbose|print-options|(no|aggregate)-warnings|language"
+    r"|configuration-file|scale-suffix|seed|random|threads|thread-rngs|routing-algorithm|start"
+    r"|delay|quit-on-end|game.*|breakpoints|tracker-interval|tls\.actuated\.show-detectors)"
+)
+
+STOPPING_PLACES = ("busStop", "trainStop", "containerStop", "parkingArea", "chargingStation")
+PER_HOUR = ("vehsPerHour", "perHour", "personsPerHour", "containersPerHour")
+WRAPPERS = {"routes", "additional", "additionals", "add", "tlLogics", "tazs"}
+PERSONS = {"person", "personFlow", "container", "containerFlow"}
+# Elements that only measure, draw, or serve the railway. Nothing inside them is looked at.
+_PASSIVE = """metadata location poly poi e1Detector inductionLoop instantInductionLoop e2Detector
+    laneAreaDetector e3Detector entryExitDetector edgeData laneData routeProbe vTypeProbe
+    timedEvent overheadWire overheadWireSegment overheadWireClamp tractionSubstation
+    railSignalConstraints deadlock"""
+PASSIVE = {*_PASSIVE.split(), *STOPPING_PLACES}
+
+_VEHICLE = """id type route from to via fromTaz toTaz fromJunction toJunction viaJunctions reroute
+    departEdge arrivalEdge line color departLane departPos departPosLat departSpeed arrivalLane
+    arrivalPos arrivalPosLat arrivalSpeed arrival routeLength personNumber containerNumber"""
+_ATTRIBUTES = {
+    "vehicle": f"{_VEHICLE} depart",
+    "trip": f"{_VEHICLE} depart",
+    "flow": f"{_VEHICLE} begin end number period probability {' '.join(PER_HOUR)}",
+    "interval": "id begin end",
+    "route": """id refId edges repeat probability color cost savings exitTimes routeLength reason
+        replacedOnEdge replacedOnIndex replacedAtTime""",
+    "routeDistribution": "id routes probabilities last",
+    "vType": """id refId vClass probability scale length minGap tau color guiShape imgFile osgFile
+        emissionClass mass width height personCapacity containerCapacity""",
+    "vTypeDistribution": "id vTypes probabilities deterministic",
+    # Waiting at a stop has a note of its own.
+    "stop": f"""lane edge {" ".join(STOPPING_PLACES)} startPos endPos friendlyPos duration until
+        arrival parking actType tripId line index started ended""",
+    "taz": "id edges shape center fill color name",
+    "tazSource": "id weight",  # only od2trips uses the weights; the simulation does not
+    "tazSink": "id weight",
+    "tlLogic": "id type programID offset",
+    "phase": "duration state minDur maxDur next name",
+    "WAUT": "id refTime startProg period",
+    "wautSwitch": "time to",
+    "wautJunction": "wautID junctionID",
+}
+ATTRIBUTES = {tag: frozenset(names.split()) for tag, names in _ATTRIBUTES.items()}
+# A parameter is the user's own remark, unless it sets up one of SUMO's models or devices.
+ACTIVE_PARAMETER = re.compile(
+    r"(has|device)\.(?!(emissions|tripinfo|vehroute|fcd|ssm|bt\w+)\.|rerouting\.(device|prob))"
+    r"|\w+Model\."
+)
+
+
+class Unread:
+    """What a scenario holds that is neither modelled nor harmless."""
+
+    def __init__(self, options: Mapping[str, str]) -> None:
+        self.options = [f"{k}={v}" for k, v in options.items() if not OPTIONS.fullmatch(k)]
+        self.elements: Counter[str] = Counter()
+        self.attributes: dict[str, set[str]] = {}
+
+    def look_at(self, element: Element) -> None:
+        """Take note of an element and of all inside it."""
+        tag = element.tag
+        if tag in ATTRIBUTES:
+            if not ATTRIBUTES[tag].issuperset(element.attrib):
+                self.attributes.setdefault(tag, set()).update({*element.attrib} - ATTRIBUTES[tag])
+            for child in element:
+                self.look_at(child)
+        elif tag == "param":
+            if ACTIVE_PARAMETER.match(key := element.get("key", "")):
+                self.attributes.setdefault(tag, set()).add(key)
+        elif tag not in PASSIVE and tag not in PERSONS:
+            self.elements[tag] += 1
+
+    def notes(self) -> list[str]:
+        """One note that names it all, or none."""
+        parts = [f"<{tag}> ({n:,})" for tag, n in self.elements.items()]
+        parts += [f"{', '.join(sorted(keys))} of <{tag}>" for tag, keys in self.attributes.items()]
+        parts += [f"the option {option}" for option in self.options]
+        title = "Not modelled, though they may change demand, driving or timing in SUMO"
+        return [f"{title}: {'; '.join(parts)}."] if parts else []
