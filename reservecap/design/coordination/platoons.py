@@ -135,7 +135,7 @@ def green_times(
     )
     size = len(greens)
     goes_on = np.isin(row * size + following, row * size + stage)
-    left, extra = signals.overlap[links], np.zeros(len(row))
+    left, extra = signals.overlap[links].clip(0), np.zeros(len(row))
     for room in (gap * share * goes_on, gap * share * ~goes_on):
         total = np.bincount(row, room, len(links))
         extra += (room * np.minimum(1, left / total.clip(1e-12))[row]) / share
