@@ -146,6 +146,10 @@ PLAIN = "~ init_node term_node capacity length free_flow_time b power speed lane
         "~ Capacities are given per lane.\n" + PLAIN,
         PLAIN.replace("capacity", "capacity_per_lane").replace(" lanes", " n_lanes")[2:],
         PLAIN.replace("capacity", "LANE_CAPACITY"),
+        PLAIN.replace("capacity", "per_lane_capacity"),
+        PLAIN.replace("capacity", "capacity\xa0(per\xa0lane)"),
+        "<CAPACITY UNIT> veh/h/lane\n" + PLAIN,
+        "~ capacity = veh/h on each lane\n" + PLAIN,
     ],
 )
 def test_capacity_per_lane_is_multiplied_by_the_lanes(tmp_path, titles):
@@ -159,6 +163,7 @@ def test_capacity_per_lane_is_multiplied_by_the_lanes(tmp_path, titles):
     ("titles", "doubt"),
     [
         (PLAIN, "all a link's lanes"),
+        ("<CAPACITY PER LANE> false\n" + PLAIN, "all a link's lanes"),
         ("~ capacity is for the link, not per lane\n" + PLAIN, "all a link's lanes"),
         (
             PLAIN.replace("capacity", "capacity/lane").replace("lanes", "type"),

@@ -7,7 +7,6 @@ import math
 import re
 from dataclasses import replace
 from decimal import Decimal
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +46,7 @@ def read(
     if len(found) == 1:
         demand = _demand(source := read_file(found[0], encoding))
         notes += [f"{path.name}: the trips are those of {found[0].name}."] * (not evident)
-        if DAILY.search(" ".join([source.name, *source.head, *chain(*source.tags.items())])):
+        if DAILY.search(" ".join([source.name, *source.head])):
             notes.append(
                 f"{source.name}: its name or header speaks of a day, but trips are read as veh/h. "
                 "Give those of one hour, unless the capacities are daily too."

@@ -11,7 +11,7 @@ UNITS = SECONDS | {"sec": 1.0, "second": 1.0, "minute": 60.0, "hr": 3600.0, "hou
 USUAL = {"capacity": 2, "length": 3, "free flow time": 4, "B": 5, "power": 6}  # after the nodes
 # Matched against a title's letters, less what stands in brackets.
 TITLES = {
-    "capacity": r"(lane|link)?cap.*",
+    "capacity": r"(perlane|lane|link|hourly|daily)?cap.*",
     "length": r"(link)?(len|dist).*",
     "free flow time": r"(freeflow|ff|f)?(travel)?time.*|fftt?.*",
     "B": r"b",
@@ -25,8 +25,11 @@ TITLE = re.compile(
     rf"(?:(?:free[ -]flow|critical|link|travel|n\S* of) )*[^\s(\[]+"
     rf"(?: (?:node|limit|count|per lane)\b)?(?: ?{BRACKETS})?"
 )
-PER_LANE = re.compile(r"cap[^\t.;=]{0,40}(per[ _-]?lane|/ ?(lane|ln)\b|phpl)|\blane[ _-]?cap")
-NOT_SO = re.compile(r"\bnot\b|total|already|multipl|[×*]")
+PER_LANE = re.compile(
+    r"cap[^\t.;]{0,40}((per|each|one|single)[ _-]?(lane|ln)|/ ?(lane|ln)\b|phpl|plph)"
+    r"|(\b|per_?)lane[ _-]?cap"
+)
+NOT_SO = re.compile(r"\bnot\b|total|already|multipl|[×*]|> *(false|no|0)\s*$")
 PER_DAY = re.compile(r"cap[^\t.;=]{0,40}(per[ _-]?day|/ ?(day|d)\b|daily|vpd)|daily[ _-]?cap")
 
 

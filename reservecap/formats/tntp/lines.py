@@ -17,7 +17,7 @@ HEAD_LINES, HEAD_WIDTH = 100, 1000  # how much of the comments is searched for c
 class File(NamedTuple):
     name: str
     tags: dict[str, str]
-    head: list[str]  # the comments above the first row, among them any column titles
+    head: list[str]  # the tags and comments above the first row, among them any column titles
     lines: list[tuple[int, str]]  # the rows with their numbers, less comments
 
     def whole(self, tag: str) -> int | None:
@@ -38,11 +38,11 @@ def read_file(path: Path, encoding: str | None) -> File:
     tags, head = {}, []
     lines: list[tuple[int, str]] = []
     for number, line in enumerate(content.split("\n"), 1):
-        line, _, comment = line.partition("~")
+        line, _, comment = line.replace("\xa0", " ").partition("~")
         if line.lstrip().startswith("<"):
             tag, _, value = line.strip()[1:].partition(">")
             tags[tag := " ".join(tag.upper().split())] = value.strip()
-            comment = value + comment if tag == "ORIGINAL HEADER" else comment
+            comment = value + comment if tag == "ORIGINAL HEADER" else f"{line}{comment}"
         elif not lines and line.lstrip()[:4].lower() in ("init", "tail", "from"):
             comment = line  # column titles without their ~
         elif line.replace(";", "").strip():
