@@ -49,7 +49,7 @@ $(BIN)/python:
 	touch $@
 
 $(LOWEST)/installed: pyproject.toml
-	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) -m venv $(LOWEST)
 	grep -Eo '[A-Za-z][A-Za-z0-9_-]*>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(LOWEST)/lowest.txt
 	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --no-compile --prefer-binary \
 		--constraint $(LOWEST)/lowest.txt --editable ".[test]"

@@ -15,7 +15,7 @@ dependencies:
   - nbval
   - networkx>=3.3
   - numba>=0.61
-  - numpy>=2.0
+  - numpy>=2.0.1
   - openpyxl>=3.1
   - pandas>=2.2.2
   - papermill>=2.6
