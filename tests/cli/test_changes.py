@@ -28,7 +28,7 @@ def passed_back(folder, names):
 def test_saved_tables_give_the_same_answer_again(answer, tmp_path, route_choice):
     roads, out = tmp_path / "roads", tmp_path / "out"
     rc.save(two_bridges(1, fixed=False, route_choice=route_choice), roads)
-    options = ["--growth", "pair", "--budget", 300, "--max-toll", 60]
+    options = ["--growth", "pair", "--max-growth", 6, "--budget", 300, "--max-toll", 60]
     best = answer("optimize", roads, *options, "--out", out)
     assert len(best["multipliers"]) == 3 and best["expansions"]
     files = passed_back(out, ["plan", *TABLES] + ["routes"] * (route_choice == "logit"))
