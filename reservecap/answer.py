@@ -165,7 +165,7 @@ class Answer:
 
     @property
     def baselines(self) -> pd.DataFrame:
-        """Today's plan, equal splits, Webster's and others beside this one, on its routes."""
+        """Today's plan, equal splits, Webster's and others beside this one."""
         return self._baselines.copy()
 
     @cached_property

@@ -65,6 +65,8 @@ class Result(Answer):
         for name, extra in self.extras.items():
             if isinstance(extra, pd.DataFrame):
                 files[f"{name}.csv"] = csv_text(extra)
+        if len(key := Labels(self.network).key()):
+            files["labels.csv"] = csv_text(key)
         if len(self.equilibrium.greens):
             files["plan.csv"] = csv_text(self.plan)
         if self.method in SEARCHES:

@@ -31,6 +31,11 @@ class Expansion(Block):
 
     NEEDS = ("saturation_flow",)
 
+    @property
+    def step(self) -> NDArray:
+        """The veh/h in one unit of each variable: less on a link too dear to get that much."""
+        return np.minimum(UNIT * self.today, (self.budget or np.inf) / self.cost)
+
     def added(self, point: Point) -> NDArray:
         added = point.model.links["saturation_flow"][self.links] - self.today
         lanes = np.round(added / self.lane) * self.lane
@@ -43,14 +48,13 @@ class Expansion(Block):
         return replace(self, least=least, most=np.where(np.isnan(lanes), most, lanes))
 
     def box(self, point: Point, state: Equilibrium, slopes: Slopes) -> Box:
-        unit = UNIT * self.today
-        return self.added(point) / unit, self.least / unit, self.most / unit
+        return self.added(point) / self.step, self.least / self.step, self.most / self.step
 
     def apply(self, at: NDArray, point: Point) -> Point:
-        return self._adding((at * UNIT * self.today).clip(self.least, self.most), point)
+        return self._adding((at * self.step).clip(self.least, self.most), point)
 
     def chain_rule(self, at: NDArray, point: Point, slopes: Slopes) -> NDArray:
-        return UNIT * self.today * slopes["saturation_flow"][self.links]
+        return self.step * slopes["saturation_flow"][self.links]
 
     def legal(self, point: Point) -> Point:
         free = (self.added(point) - self.least).clip(0)
@@ -97,9 +101,9 @@ class Budget(Limit):
 
     @property
     def unit(self) -> float:
-        """The budget, or the cost of doubling a link if that is more: a row must not be steep."""
+        """The budget, or the cost of ten steps if that is more: a row must not be steep."""
         block = self.expansion
-        return max(block.budget, float(np.median(block.cost * block.today)))
+        return max(block.budget, float(np.median(block.cost * block.step)) / UNIT)
 
     def excess(self, point: Point, state: Equilibrium) -> NDArray:
         block = self.expansion

@@ -82,7 +82,7 @@ def test_whole_lanes_match_brute_force(seed):
     for count in product(range(4), repeat=4):
         if price @ count <= 1500:
             wider = links.copy()
-            wider.loc[limited, "saturation_flow"] += lane["lane_flow"] * count
+            wider.loc[limited, "saturation_flow"] += lane["lane_flow"] * np.array(count)
             found.append(rc.optimize(roads.replace(links=wider), continuous=True, starts=1).mu)
     assert best.mu == pytest.approx(max(found), rel=1e-4)
 
@@ -126,7 +126,7 @@ def test_options_combine_in_whole_seconds_on_generated_routes(route_choice, opti
 def test_more_freedom_never_carries_less_and_a_limit_never_more():
     roads = two_bridges(1)
     plain = rc.optimize(roads).mu
-    for options in ({"growth": "pair"}, {"budget": 0}, {"budget": 100}, {"max_toll": 30}):
+    for options in ({"growth": "pair", "max_growth": 9}, {"budget": 0}, {"budget": 100}, {"max_toll": 30}):
         assert rc.optimize(roads, **options).mu >= plain * (1 - 1e-9)
     assert rc.optimize(roads, equity=1e3).mu == pytest.approx(plain, rel=1e-3)
 
