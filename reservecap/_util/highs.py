@@ -39,12 +39,14 @@ class Programme:
         part, first = sparse.csc_matrix(matrix), self._highs.getNumCol()
         count = part.shape[1]
         gain, lower, upper = (np.zeros(count) + value for value in (gain, lower, upper))
-        self._highs.addCols(
+        status = self._highs.addCols(
             count, gain, lower, upper, part.nnz, part.indptr[:-1], part.indices, part.data
         )
+        _check(status, "the columns", gain, lower, upper, part.data)
         if integer:
             columns = np.arange(first, first + count, dtype=np.int32)
-            self._highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+            status = self._highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+            _check(status, "the whole numbers")
 
     def solve(self) -> tuple[NDArray, NDArray] | None:
         """The variables and the rows' prices; None if there is no solution, or none in the limits.

@@ -56,6 +56,9 @@ def test_what_highs_refuses_is_an_error(monkeypatch):
         Programme(np.zeros(1), np.ones(1), no_such_option=1)
     with pytest.raises(SolverError, match="rows"):
         one_row(np.nan, 1.0)
+    for entry in (np.nan, np.inf, 1e30):
+        with pytest.raises(SolverError, match="columns"):
+            one_row(0.0, 1.0).add(np.array([[entry]]), 1, 0, 1)
     monkeypatch.setattr(highspy.Highs, "run", lambda self: highspy.HighsStatus.kError)
     with pytest.raises(SolverError, match="failed"):
         one_row(0.0, 1.0).solve()
