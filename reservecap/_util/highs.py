@@ -48,6 +48,11 @@ class Programme:
             status = self._highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
             _check(status, "the whole numbers")
 
+    def aim(self, gain: NDArray) -> None:
+        """Give the first variables another gain."""
+        status = self._highs.changeColsCost(len(gain), np.arange(len(gain), dtype=np.int32), gain)
+        _check(status, "the objective", gain)
+
     def solve(self) -> tuple[NDArray, NDArray] | None:
         """The variables and the rows' prices; None if there is no solution, or none in the limits.
 
