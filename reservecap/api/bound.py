@@ -1,13 +1,18 @@
 """The upper bound on a search's answer and what it is a bound over, or why there is none."""
 
 import math
+import time
 from dataclasses import replace
 
 from reservecap._util.highs import SolverError
 from reservecap.api.search import Search
+from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.model import Model
+from reservecap.design.bound.branching import CLOSED, branch
 from reservecap.design.bound.freedom import Freedom
 from reservecap.design.bound.lp import upper_bound
+from reservecap.design.bound.share_limits import has_share_limits
+from reservecap.network.digits import Digits
 from reservecap.results import Result
 
 GROWTHS = {
@@ -19,23 +24,88 @@ GROWTHS = {
 
 
 def with_bound(result: Result, search: Search, prove: float | None) -> Result:
-    """The result with its upper bound, and a statement of what that is a bound over."""
+    """The result with its upper bound, tightened by branching for up to `prove` seconds."""
+    top = max(result.equilibrium, result.strongest or result.equilibrium, key=lambda s: s.mu)
+    result = _bounded(result, top, search)
+    if prove is None:
+        return result
+    began, nodes, whole = time.monotonic(), 0, False
+    if not _closed(result) and (reason := _why_not_branch(result, search)):
+        result = result.adding(f"The bound was not tightened, since {reason}.")
+    elif not _closed(result):
+        assert result.upper_bound is not None
+        top, whole = replace(top, model=search.model), search.whole
+        best, bound, nodes = branch(top, result.upper_bound, whole, prove, search.stop)
+        result = result if best is top else _with_better_plan(result, best, search)
+        result = replace(result, upper_bound=bound, bound_over=_scope(search, whole))
+        result = result.adding(_outcome(best, bound, search))
+    seconds = round(time.monotonic() - began, 2)
+    proof = {"closed": _closed(result), "whole_seconds": whole, "nodes": nodes, "seconds": seconds}
+    return result.adding(proof=proof)
+
+
+def _bounded(result: Result, top: Equilibrium, search: Search) -> Result:
+    """The result with the bound of the linear programme. `top` carries most of the plans known."""
     model = search.model
     if not model.signals.junctions and not search.options.named:
         return replace(result, upper_bound=result.mu, bound_over="this network on these routes")
-    if not model.wiring.linear:
-        return _declined(result, "capacity in this network is not saturation flow × green share")
     freedom = Freedom.of(search.options, search.network.links)
     try:
-        bound = upper_bound(result.equilibrium, search.stop, model=model, freedom=freedom)
+        bound = upper_bound(top, search.stop, model=model, freedom=freedom)
     except SolverError as error:
         return _declined(result, f"its linear programme broke down ({str(error).rstrip('.')})")
     if not math.isfinite(bound):
         return _declined(result, "traffic could be steered around every link that has a limit")
-    if not bound >= result.mu and not model.signals.faults(result.equilibrium.greens):
-        return _declined(result, f"it came out at {bound:.6g}, below what this plan carries")
-    # The bound weighs only plans that carry as much as this one, which may break the rules.
-    return replace(result, upper_bound=max(bound, result.mu), bound_over=_scope(search))
+    if not bound >= top.mu and not model.signals.faults(top.greens):
+        return _declined(result, f"it came out at {bound:.6g}, below what a legal plan carries")
+    # The bound weighs only plans that carry as much as that one, which may break the rules.
+    return replace(result, upper_bound=max(bound, top.mu), bound_over=_scope(search))
+
+
+def _closed(result: Result) -> bool:
+    return result.gap is not None and bool(result.gap <= CLOSED)
+
+
+def _why_not_branch(result: Result, search: Search) -> str | None:
+    model = search.model
+    if result.upper_bound is None:
+        return "there is none"
+    if search.options.named:
+        return f"branching covers only the greens. Leave out {' and '.join(search.options.named)}"
+    if not model.wiring.linear:
+        return "branching does not cover links that give way, have a short bay or are blocked"
+    if model.route_choice != "logit":
+        return "branching covers only logit choice among given routes"
+    if model.graph:
+        return "branching needs given routes. Give this result's routes as the network's"
+    return None if has_share_limits(model) else "there are too many routes to branch on"
+
+
+def _with_better_plan(result: Result, best: Equilibrium, search: Search) -> Result:
+    """The plan that branching found: as the answer if only μ was asked for, or else beside it."""
+    settings, mu = search.network.settings, Digits.of(search.network).mu
+    delay = (
+        search.required_mu,
+        settings.delay_limit == "today",
+        settings.spare_time == "least_delay",
+    )
+    if any(delay) or result.offsets is not None:
+        return result.adding(
+            f"Branching found a plan that carries μ = {mu(best.mu)}, with no regard to delay or "
+            "offsets. It is in the table better_plan.",
+            better_plan=Result(search.network, "capacity", best).plan,
+        )
+    if result.continuous_mu is not None and result.continuous_mu < best.mu:
+        result = replace(result, continuous_mu=best.mu, _priced=[])
+    note = f"Branching found this plan. The search's best carried μ = {mu(result.mu)}."
+    return replace(result, equilibrium=best, notes=(note,))
+
+
+def _outcome(best: Equilibrium, bound: float, search: Search) -> str:
+    if (gap := bound / best.mu - 1) <= CLOSED:
+        return "Branching brought the bound to within 0.01% of the plan that carries most."
+    cause = "was interrupted" if search.stop.is_set() else "ran out of time"
+    return f"Branching {cause} with a gap of {gap:.3%} left. Give prove more seconds to narrow it."
 
 
 def _declined(result: Result, reason: str) -> Result:
@@ -43,7 +113,7 @@ def _declined(result: Result, reason: str) -> Result:
     return result.adding(f"There is no upper bound, since {reason}. A better plan may exist.")
 
 
-def _scope(search: Search) -> str:
+def _scope(search: Search, whole: bool = False) -> str:
     """What the bound holds for, in words."""
     signals, options = search.model.signals, search.options
     plans = "all legal plans"
@@ -51,7 +121,7 @@ def _scope(search: Search) -> str:
         plans += " with a common cycle"
     if signals.junctions and (signals.min_cycle == signals.max_cycle).all():
         plans += " at these cycles"
-    parts = [plans, "in whole seconds or not", f"with {_routing(search.model)}"]
+    parts = [plans, f"in whole seconds{' or not' * (not whole)}", f"with {_routing(search.model)}"]
     if options.growth in GROWTHS:
         parts.append(f"with {GROWTHS[options.growth].format(options.max_growth)}")
     if options.budget is not None:
@@ -59,6 +129,7 @@ def _scope(search: Search) -> str:
     if options.max_toll is not None:
         parts.append(f"with any tolls up to {options.max_toll:g} s")
     limits = {
+        "what signalled or blocked links lose to other traffic": not search.model.wiring.linear,
         "the equity limit": options.equity is not None,
         "the limit on delay": search.network.settings.delay_limit != "none",
         "the aim of least delay": search.required_mu is not None,

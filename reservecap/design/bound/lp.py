@@ -7,7 +7,8 @@ programme being solved. For any prices π ≥ 0 on the links,
     (least priced load of the demand)  ≤  (greatest priced capacity of any plan),
 
 and both sides are computed directly. On a fixed route set, logit choice keeps each route's share
-within limits, which raises the left side.
+within limits, which raises the left side. Other traffic only takes capacity away, so the right
+side may leave it out.
 """
 
 from threading import Event
@@ -20,7 +21,7 @@ from reservecap._util.highs import Programme
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.model import Model
 from reservecap.design.bound.freedom import GREENS_ONLY, Freedom
-from reservecap.design.bound.priced_capacity import Widenings, priced_greens
+from reservecap.design.bound.priced_capacity import Widenings, giving_way, priced_greens
 from reservecap.design.bound.priced_demand import PricedDemand
 from reservecap.design.bound.share_limits import share_limits, top_shares
 
@@ -41,7 +42,7 @@ def upper_bound(
     on the model's routes if they are fixed, and on any routes if they are generated. It is
     infinite if traffic can avoid every limit.
     """
-    model = model or carried.model
+    model = giving_way(model or carried.model, carried)
     routes, least = model.routes, freedom.multipliers(carried.mu, np.inf)[0]
     shares = np.zeros(len(routes)), np.ones(len(routes))
     shares = share_limits(model, least, freedom) if logit else shares

@@ -12,11 +12,13 @@ and x at most X, it follows that
 The last term is concave in y, so its tangents lie above it, and they are linear.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.model import Model
 from reservecap.design.bound.freedom import Freedom
 from reservecap.design.bound.priced_demand import knapsack
@@ -60,6 +62,20 @@ class Widenings(NamedTuple):
     def priced(self, prices: NDArray) -> float:
         """The most that Σ price·gain can be within the budget."""
         return knapsack(prices[self.link] * self.gain, self.cost, 1.0)
+
+
+def giving_way(model: Model, carried: Equilibrium) -> Model:
+    """The model with lower limits on the links that give way and have no signal.
+
+    Their gaps depend on no plan, and only get fewer as μ grows beyond the one carried.
+    """
+    if model.wiring.linear:
+        return model
+    hindrances = model.wiring.hindrances
+    wiring = model.wiring._replace(hindrances=hindrances._replace(blocking=hindrances.blocking[:0]))
+    share = replace(model, wiring=wiring).timed(carried.greens, carried.mu)["share"]
+    kept = np.where(model.signals.link_junction < 0, share, 1)
+    return replace(model, max_saturation=model.max_saturation * kept)
 
 
 def priced_greens(signals: Signals, limited: NDArray, prices: NDArray) -> float:
