@@ -31,28 +31,26 @@ class Timetable:
             time = reference + seconds(switch.get("time"), f"{place}: time")
             time = time % self.period if self.period > 0 else time
             self.switches.append(Switch(time, switch.get("to", "")))
-        if any(a.time > b.time for a, b in pairwise(self.switches)):
-            raise InputError(
-                f"{place}: the switches are not in order of time (within the period, with refTime "
-                "added), so SUMO would miss some. Sort them."
-            )
-        self._past = sum(switch.time <= begin for switch in self.switches)
+        due = [(time, n) for n, (time, _) in enumerate(self.switches) if time >= begin]
+        self._next = min(due)[1] if due else len(self.switches)
         self.first = waut.get("startProg", "")
-        if self._past:
-            self.first = self.switches[self._past - 1].programme
+        if self._next:
+            self.first = self.switches[self._next - 1].programme
 
     def coming(self, until: float) -> Iterator[Switch]:
-        """The switches in the run. SUMO repeats none if the first period's are all past."""
-        if self._past == len(self.switches):
-            return
-        for n in count(self._past):
+        """The switches in the run.
+
+        SUMO stops at one that is out of order, and repeats none if the first period's are past.
+        """
+        latest = -math.inf
+        for n in count(self._next) if self._next < len(self.switches) else ():
             turn, index = divmod(n, len(self.switches))
-            time, programme = self.switches[index]
-            if (turn and self.period <= 0) or time + turn * self.period >= until:
+            time = self.switches[index].time + turn * self.period
+            if (turn and self.period <= 0) or not latest < time < until:
                 return
             if n > MOST_SWITCHES:
                 raise InputError(f"{self.place} switches too often. Lengthen its period.")
-            yield Switch(time + turn * self.period, programme)
+            yield Switch(latest := time, self.switches[index].programme)
 
 
 @dataclass

@@ -155,6 +155,7 @@ def run_sumo(path, *options):
 def driven_in_sumo(path):
     """How often a motor vehicle passes each edge in SUMO. Trips see empty roads."""
     outputs = ["--vehroute-output", "driven.xml", "--vehroute-output.last-route"]
+    outputs += ["--vehroute-output.write-unfinished"]
     run_sumo(path, "--mesosim", *outputs, "--device.rerouting.adaptation-interval", "0")
     passes = Counter()
     for vehicle in parse(path.parent / "driven.xml").iter("vehicle"):
