@@ -1,7 +1,7 @@
 """SUMO scenarios in, signal programmes out, and SUMO as the judge of a plan.
 
     scenario → programmes, roads → demand → lanes → reader → Network
-    plan → export → simulator → comparison
+    plan → export → simulator, rivals → judge → comparison, refine
 
 None of this is in the paper. The core imports it only when it meets a `.sumocfg`.
 """
@@ -16,7 +16,7 @@ if find_spec("sumolib") is None:
     )
 
 from reservecap.sumo.assumptions import Assumptions
-from reservecap.sumo.comparison import compare, link_counts, summarise
+from reservecap.sumo.comparison import capacities, compare, link_counts, summarise
 from reservecap.sumo.example import write_example
 from reservecap.sumo.export import signals_xml
 from reservecap.sumo.reader import read
@@ -25,6 +25,7 @@ from reservecap.sumo.simulator import Simulator
 __all__ = [
     "Assumptions",
     "Simulator",
+    "capacities",
     "compare",
     "link_counts",
     "read",

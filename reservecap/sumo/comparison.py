@@ -1,16 +1,20 @@
 """Our plans and flows beside SUMO's."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import product
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from reservecap._util.errors import InputError, require_within
 from reservecap._util.progress import bar
-from reservecap.sumo.simulator import Simulator
+from reservecap.sumo.judge import Judge
+from reservecap.sumo.rivals import RIVALS
+from reservecap.sumo.simulator import SCALES, Simulator
+
+Row = dict[str, object]
 
 
 def compare(
@@ -20,30 +24,90 @@ def compare(
     scales: Iterable[float] = (1.0, 1.2),
     reroute: bool = False,
     jobs: int = 1,
+    rivals: Sequence[str] = ("webster",),
 ) -> pd.DataFrame:
-    """One row for each simulation of today's signals, Webster's, and `plans` (name: XML text).
+    """One row for each simulation of today's signals, the `rivals`, and `plans` (name: XML text).
 
-    Webster's plan is made anew for each scale of demand; each of `plans` serves all scales.
+    A rival is "webster", "coordinated" or "actuated", and is made anew for each scale of demand;
+    each of `plans` serves all scales. Where a rival crashes, the column `failure` says why.
     `jobs` simulations run at once.
     """
-    seeds, scales = list(seeds), list(dict.fromkeys(scales))
-    if not seeds or not scales or {"today", "webster"} & plans.keys():
-        raise InputError("Give a seed and a scale, and call no plan 'today' or 'webster'.")
-    require_within("jobs", jobs, 1, 1024, whole=True)
-    cases: list[tuple[float, tuple[str, str | None], int]] = []
-    for scale in scales:
-        signals = {"today": None, "webster": simulator.webster(scale), **plans}
-        cases += product([scale], signals.items(), seeds)
 
-    def row(case: tuple[float, tuple[str, str | None], int]) -> dict[str, object]:
-        scale, (name, text), seed = case
+    def measure(text: str | None, seed: int, scale: float) -> Row:
         run = simulator.run(text, seed, scale, reroute)
+        return {**run._asdict(), "delay": run.delay}
+
+    return _table(simulator, plans, seeds, scales, jobs, rivals, measure)
+
+
+def capacities(
+    simulator: Simulator,
+    plans: Mapping[str, str],
+    seeds: Iterable[int] = range(1, 6),
+    reroute: bool = False,
+    jobs: int = 1,
+    rivals: Sequence[str] = ("webster",),
+    guess: float = 1.5,
+) -> pd.DataFrame:
+    """As `compare`, with the simulated capacity on each seed. A good `guess` at it saves runs.
+
+    The rivals are those made for today's demand.
+    """
+    seeds, judge = list(seeds), Judge(partial(simulator.run, reroute=reroute))
+    mark = judge.pass_mark(seeds) if seeds else 0.0
+
+    def measure(text: str | None, seed: int, _: float) -> Row:
+        return {"capacity": judge.capacities(text, [seed], mark, guess)[0]}
+
+    return _table(simulator, plans, seeds, [1.0], jobs, rivals, measure).drop(columns="scale")
+
+
+def _table(
+    simulator: Simulator,
+    plans: Mapping[str, str],
+    seeds: Iterable[int],
+    scales: Iterable[float],
+    jobs: int,
+    rivals: Sequence[str],
+    measure: Callable[[str | None, int, float], Row],
+) -> pd.DataFrame:
+    seeds, scales = list(seeds), list(dict.fromkeys(scales))
+    if not seeds or not scales or {"today", *rivals} & plans.keys():
+        taken = " or ".join(map(repr, ["today", *rivals]))
+        raise InputError(f"Give a seed and a scale, and call no plan {taken}.")
+    for name in set(rivals) - set(RIVALS):
+        raise InputError(f"There is no rival {name!r}. Choose among {', '.join(RIVALS)}.")
+    require_within("jobs", jobs, 1, 1024, whole=True)
+    cases: list[tuple[float, str, str | InputError | None, int]] = []
+    for scale in scales:
+        require_within("scale", scale, *SCALES)
+        signals = {"today": None, **{n: _rival(simulator, n, scale) for n in rivals}, **plans}
+        cases += [(scale, name, text, seed) for name, text in signals.items() for seed in seeds]
+
+    def row(case: tuple[float, str, str | InputError | None, int]) -> Row:
+        scale, name, text, seed = case
+        try:
+            found: Row = (
+                {"failure": str(text)}
+                if isinstance(text, InputError)
+                else measure(text, seed, scale)
+            )
+        except InputError as error:
+            if name not in rivals:
+                raise
+            found = {"failure": str(error)}
         progress.update()
-        return {"scale": scale, "plan": name, "seed": seed, **run._asdict()}
+        return {"scale": scale, "plan": name, "seed": seed, **found}
 
     with bar(len(cases), "Simulating") as progress, ThreadPoolExecutor(jobs) as pool:
-        runs = pd.DataFrame(list(pool.map(row, cases)))
-    return runs.assign(delay=runs["time_loss"] + runs["depart_delay"])
+        return pd.DataFrame(list(pool.map(row, cases)))
+
+
+def _rival(simulator: Simulator, name: str, scale: float) -> str | InputError:
+    try:
+        return simulator.rivals.plan(name, scale)
+    except InputError as error:
+        return error
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
@@ -53,6 +117,8 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     table = groups[means].mean()
     for column in ("served", "delay"):
         table.insert(table.columns.get_loc(column) + 1, f"{column}_sd", groups[column].std())
+    if "failure" in runs:
+        table["failure"] = groups["failure"].first()
     return table.reset_index()
 
 

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Any, NamedTuple
 
 from reservecap._util.threads import each
 from reservecap.sumo.simulator import Run
@@ -26,10 +27,15 @@ def rung_scale(rung: int) -> float:
 
 
 def nearest_rung(scale: float) -> int:
-    return min(max(round(math.log(max(scale, 1e-9), RUNG)), LOWEST), HIGHEST)
+    return round(min(max(math.log(max(scale, 1e-9), RUNG), LOWEST), HIGHEST))
 
 
-def crossing(surplus: Callable[[float], float], guess: float, most: int | None = None) -> float:
+class Crossing(NamedTuple):
+    scale: float
+    bracketed: bool  # whether rungs on both sides of it were tried
+
+
+def crossing(surplus: Callable[[float], float], guess: float, most: int | None = None) -> Crossing:
     """The scale at which `surplus` falls through zero, between two neighbouring rungs.
 
     It is 0 if even the lowest rung has no surplus. If `most` calls find no such neighbours, it
@@ -43,47 +49,53 @@ def crossing(surplus: Callable[[float], float], guess: float, most: int | None =
         if low is not None and high is not None:
             estimate = low + (high - low) * known[low] / (known[low] - known[high])
             if high - low == 1:
-                return float(RUNG**estimate)
+                return Crossing(RUNG**estimate, True)
             rung = min(max(round(estimate), low + 1), high - 1)
         elif rung == (HIGHEST if value >= 0 else LOWEST):
-            return rung_scale(rung) if value >= 0 else 0.0
+            return Crossing(rung_scale(rung) if value >= 0 else 0.0, False)
         else:
             # The share falls ever faster, so a deep shortfall is nearer than its slope says.
             estimate = rung + value / (SLOPE + abs(value)) / math.log(RUNG)
             step = max(leap, round(abs(estimate - rung))) * (1 if value >= 0 else -1)
             rung, leap = min(max(rung + step, LOWEST), HIGHEST), 2 * leap
         if len(known) == most:
-            return float(RUNG**estimate)
+            return Crossing(RUNG**estimate, low is not None and high is not None)
 
 
 @dataclass(frozen=True)
 class Judge:
-    """Measures of plans, given as the text of an additional file or None for today's.
+    """Measures of plans. `simulate(plan, seed, scale, drain=...)` makes one run of one.
 
-    `simulate(signals, seed, scale, drain=...)` makes one run, as `Simulator.run` does.
+    With `Simulator.run`, a plan is the text of an additional file, or None for today's.
     """
 
     simulate: Callable[..., Run]
 
-    def delays(self, signals: str | None, seeds: Iterable[int]) -> list[float]:
+    def delays(self, plan: Any, seeds: Iterable[int]) -> list[float]:
         """The delay at today's demand on each seed, in seconds a vehicle."""
-        return each(lambda seed: self.simulate(signals, seed, 1.0, drain=True).delay, seeds)
+        return each(lambda seed: self.simulate(plan, seed, 1.0, drain=True).delay, seeds)
 
-    def pass_mark(self, seeds: Iterable[int]) -> float:
+    def pass_mark(self, seeds: Iterable[int], today: Any = None) -> float:
         """The share of vehicles that a plan serves at its capacity."""
-        shares = each(lambda seed: self.simulate(None, seed, LIGHT, drain=False).share, seeds)
+        shares = each(lambda seed: self.simulate(today, seed, LIGHT, drain=False).share, seeds)
         return fmean(shares) - DROP
 
     def capacities(
-        self, signals: str | None, seeds: Iterable[int], mark: float, guess: float = 1.5
+        self, plan: Any, seeds: Iterable[int], mark: float, guess: float = 1.5
     ) -> list[float]:
-        """The simulated capacity on each seed. The first is the guess for the others."""
+        """The simulated capacity on each seed."""
+        return [found.scale for found in self.crossings(plan, seeds, mark, guess)]
 
-        def on(seed: int, near: float) -> float:
+    def crossings(
+        self, plan: Any, seeds: Iterable[int], mark: float, guess: float, most: int | None = None
+    ) -> list[Crossing]:
+        """The same in at most `most` runs for each seed. The first is the guess for the others."""
+
+        def on(seed: int, near: float) -> Crossing:
             return crossing(
-                lambda scale: self.simulate(signals, seed, scale, drain=False).share - mark, near
+                lambda scale: self.simulate(plan, seed, scale, drain=False).share - mark, near, most
             )
 
         first, *others = seeds
         found = on(first, guess)
-        return [found, *each(lambda seed: on(seed, found), others)]
+        return [found, *each(lambda seed: on(seed, found.scale), others)]

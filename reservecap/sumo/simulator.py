@@ -1,19 +1,18 @@
 """One simulation of a scenario, and what it measured. All files go to a temporary folder."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Event
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, ElementTree, SubElement, parse
+from xml.etree.ElementTree import parse
 
 from reservecap._util.errors import InputError, require_within
 from reservecap.sumo.assumptions import Assumptions
-from reservecap.sumo.export import fixed_time
 from reservecap.sumo.launch import Copy, run_program
+from reservecap.sumo.rivals import Rivals
 from reservecap.sumo.scenario import Scenario
 from reservecap.sumo.traffic import read_traffic
 
@@ -47,6 +46,7 @@ class Trip(NamedTuple):
     """A vehicle that was due to depart in the window."""
 
     id: str
+    due: float
     arrival: float  # infinite if it did not arrive
     time_loss: float
     depart_delay: float
@@ -60,6 +60,7 @@ class Simulator:
         assumptions = Assumptions.from_mapping(assume or {})
         programmes, self.roads, self.demand = read_traffic(self.scenario, assumptions)
         self.programmes = programmes.running
+        self.rivals = Rivals(self.scenario, self.roads, self.demand)
         self._copy = Copy(self.scenario)
 
     def run(
@@ -80,6 +81,11 @@ class Simulator:
         with self.outputs(texts, seed, scale, drain, options if reroute else {}) as (run, _, _):
             return run
 
+    def end(self, drain: bool) -> float:
+        """The time at which a run stops."""
+        end = self.demand.end + DRAIN * drain
+        return min(end, self.scenario.end) if self.scenario.end >= self.demand.end else end
+
     @contextmanager
     def outputs(
         self,
@@ -93,8 +99,7 @@ class Simulator:
         """A run, its trips, and the folder with any outputs that `options` ask of SUMO."""
         require_within("seed", seed, 0, 2**31 - 1, whole=True)
         require_within("scale", scale, *SCALES)
-        scenario, end = self.scenario, self.demand.end + DRAIN * drain
-        end = min(end, scenario.end) if scenario.end >= self.demand.end else end
+        scenario, end = self.scenario, self.end(drain)
         options = {
             "seed": seed,
             "scale": scale * scenario.scale,
@@ -113,7 +118,7 @@ class Simulator:
             self._copy.write(folder, additional, options)
             run_program("sumo", ["-c", "run.sumocfg"], folder, scenario.path, stop)
             trips = self._trips(folder / "trips.xml", end)
-            _, arrivals, losses, waits = zip(*trips, strict=True)
+            _, _, arrivals, losses, waits = zip(*trips, strict=True)
             statistics = {item.tag: item for item in parse(folder / "statistics.xml").getroot()}
             run = Run(
                 vehicles=len(trips),
@@ -133,7 +138,8 @@ class Simulator:
             due = round((depart if depart >= 0 else end) - wait, 3)
             if demand.begin <= due and (demand.closed or due < demand.end):
                 arrived = arrival >= 0 and trip.get("vaporized") not in ("teleport", "collision")
-                trips.append(Trip(trip.attrib["id"], arrival if arrived else math.inf, loss, wait))
+                arrival = arrival if arrived else math.inf
+                trips.append(Trip(trip.attrib["id"], due, arrival, loss, wait))
         if not trips:
             raise InputError("SUMO had no vehicle to insert in the window. Raise the scale.")
         return trips
@@ -141,39 +147,7 @@ class Simulator:
     def webster(self, scale: float = 1.0, net_file: bool = False) -> str:
         """The plan of SUMO's `tlsCycleAdaptation.py`, at its defaults, for an hour of the demand.
 
-        The tool sees only the programmes in a net file. It is given a copy that holds those
-        which really run, or with `net_file` the scenario's own. In the copy, phases in a row that
-        show the same signals are one, since the tool would charge lost time for each.
+        It retimes the programmes that really run, or with `net_file` those in the net file.
         """
         require_within("scale", scale, *SCALES)
-        with TemporaryDirectory() as name:
-            folder, net = Path(name), self.scenario.net
-            if not net_file:
-                net = folder / "running.net.xml"
-                ElementTree(self._running_net()).write(net, encoding="utf-8")
-            ElementTree(self._hour(scale)).write(folder / "hour.rou.xml", encoding="utf-8")
-            arguments = ["-n", str(net), "-r", "hour.rou.xml", "-b", "0", "-p", "webster"]
-            run_program("tlsCycleAdaptation.py", arguments, folder, self.scenario.path)
-            text = (folder / "tlsAdaptation.add.xml").read_text(encoding="utf-8")
-        return re.sub(r"<!--.*?-->\s*", "", text, flags=re.DOTALL)  # a date and paths
-
-    def _running_net(self) -> Element:
-        net = Element("net", version="1.0")
-        net.extend([e for e in self.scenario.elements(self.scenario.net) if e.tag != "tlLogic"])
-        for programme in self.programmes.values():
-            if programme.phases:
-                joined = programme.joined()
-                net.append(fixed_time(joined, "running", [p.duration for p in joined.phases]))
-        return net
-
-    def _hour(self, scale: float) -> Element:
-        """Routed vehicles, which are all that the tool reads. It weighs them by type name."""
-        routes, due = Element("routes"), 0.0
-        hourly = scale * 3600 / (self.demand.end - self.demand.begin)
-        for (route, kind), vehicles in self.demand.vehicles.items():
-            before, due = due, due + vehicles * hourly
-            for n in range(round(before), round(due)):
-                depart = "3599" if n else "0"  # it scales up departures that span less than 1 h
-                vehicle = SubElement(routes, "vehicle", id=str(n), type=kind, depart=depart)
-                SubElement(vehicle, "route", edges=" ".join(route))
-        return routes
+        return self.rivals.webster_of_net_file(scale) if net_file else self.rivals.webster(scale)
