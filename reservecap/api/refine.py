@@ -1,14 +1,75 @@
 """Letting SUMO improve and check a plan."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+
+from reservecap._util.errors import InputError, require_within
+from reservecap.api.offsets import with_offsets
 from reservecap.api.search import Search
+from reservecap.design.reserve import reserve_with_all_routes
 from reservecap.network import Network
 from reservecap.results import Result
+
+FEWEST_RUNS = 5  # the delay of two plans, a guess at their capacity, and the mark that defines it
+NOT_SIMULATED = (
+    "This plan was not simulated: its figures are the model's. To improve and check it in SUMO, "
+    "add --refine 100 (refine=100)."
+)
 
 
 def require_simulator(network: Network, runs: int) -> None:
     """Refuse, before any solving, a refinement that cannot run."""
+    require_within("refine", runs, FEWEST_RUNS, 100_000, whole=True)
+    if not _is_scenario(network):
+        raise InputError(
+            f"{network.name} is not a SUMO scenario, so SUMO cannot refine its plan. "
+            "Give a .sumocfg, or leave out refine."
+        )
+    if network.plan.empty or network.plan["green"].isna().any():
+        raise InputError("There is no plan in use for SUMO to compare with. Give every green.")
+    import_module("reservecap.sumo.launch").sumo_home()  # an optional extra
 
 
 def with_simulation(result: Result, search: Search, runs: int | None, keep_offsets: bool) -> Result:
     """The result refined in at most `runs` simulations, or saying that it was not simulated."""
-    return result
+    if not _is_scenario(search.network):
+        return result
+    if runs is None:
+        return result.adding(NOT_SIMULATED)
+    answers = [result, *_other_plans(result, search, keep_offsets)]
+    if search.stop.is_set():
+        return result.adding(NOT_SIMULATED)
+    how = search.whole, search.required_mu, keep_offsets, runs, search.seed, search.stop
+    outcome = import_module("reservecap.sumo.refine").refine(answers, search.model.signals, *how)
+    greens, offsets = np.array(outcome.timing.greens), np.array(outcome.timing.offsets)
+    if outcome.changed:  # what was said of the model's plan does not hold for this one
+        state = reserve_with_all_routes(result.equilibrium.model, greens)
+        result = Result(result.network, result.method, state, _history=result.history)
+    return replace(result, offsets=offsets).adding(*outcome.notes, **outcome.extras)
+
+
+def _is_scenario(network: Network) -> bool:
+    return network.source is not None and network.source.suffix.lower() == ".sumocfg"
+
+
+def _other_plans(result: Result, search: Search, keep_offsets: bool) -> Iterator[Result]:
+    """The model's plans for other goals, which SUMO may like better: a start on each hill."""
+    search = replace(search, method="gradient", starts=1)
+    goals = []
+    with suppress(InputError):
+        signals = search.model.signals
+        if not signals.faults(signals.today):  # type: ignore[arg-type]
+            held = replace(search.model, signals=signals.with_todays_cycles())
+            goals.append(replace(search, model=held))
+    if search.required_mu is None:
+        goals.append(replace(search, required_mu=min(1.0, 0.9 * result.mu)))
+    else:
+        goals.append(replace(search, required_mu=None))
+    for goal in goals:
+        if not search.stop.is_set():
+            with suppress(InputError):  # no plan meets that goal
+                yield with_offsets(goal.run(), goal, False, keep_offsets)

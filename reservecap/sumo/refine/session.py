@@ -1,0 +1,128 @@
+"""A whole refinement: measure today's plan, search, and judge the winner, within so many runs."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from threading import Event
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reservecap._util.progress import bar
+from reservecap.answer import Answer
+from reservecap.assignment.equilibrium import Equilibrium
+from reservecap.assignment.solvers import attempt
+from reservecap.design.coordination.platoons import Platoons
+from reservecap.design.reserve import reserve
+from reservecap.network import Network
+from reservecap.network.offsets import given_offsets
+from reservecap.network.signals import Signals
+from reservecap.sumo.export import exporter
+from reservecap.sumo.judge import Judge
+from reservecap.sumo.launch import Stopped
+from reservecap.sumo.offsets import with_todays_offsets
+from reservecap.sumo.reader import read
+from reservecap.sumo.refine.approaches import Approaches
+from reservecap.sumo.refine.goal import Goal
+from reservecap.sumo.refine.metamodel import Guide
+from reservecap.sumo.refine.search import Search
+from reservecap.sumo.refine.timings import Timing, Timings
+from reservecap.sumo.refine.trials import Trial, Trials
+from reservecap.sumo.refine.verdict import Measured, Verdict, margin
+from reservecap.sumo.simulator import Simulator
+
+FIRST_SEED = 10_000  # far from those that people and `simulate` try
+
+
+class Outcome(NamedTuple):
+    """The plan to return, and what to say of it."""
+
+    timing: Timing
+    changed: bool  # whether it differs from the model's plan
+    notes: list[str]
+    extras: dict[str, Any]
+
+
+def refine(
+    answers: Sequence[Answer],
+    signals: Signals,
+    whole: bool,
+    required_mu: float | None,
+    keep_offsets: bool,
+    runs: int,
+    seed: int,
+    stop: Event,
+) -> Outcome:
+    """Improve on today's plan and on the model's `answers`, of which the first is for this goal."""
+    network, state = answers[0].network, answers[0].equilibrium
+    assert network.source is not None and signals.today is not None
+    simulator, export = Simulator(network.source, network.assumptions), exporter(network)
+    approaches, rng = Approaches(simulator), np.random.default_rng(seed)
+    today = Timing.of(signals.today, _todays_offsets(network, simulator, signals))
+    space = Timings(signals, Platoons(state).neighbours()[0], today, whole, keep_offsets)
+    goal = Goal(required_mu, network.settings.delay_limit == "today", _admits(state, required_mu))
+    starts = [space.of(answer.equilibrium.greens, answer.offsets) for answer in answers]
+    starts.insert(1, space.of(signals.today, None))
+    # The scenario's own programmes may be actuated or on a timetable, so they run as they are.
+    scenarios = export(read(network.source, network.assumptions).plan)
+    incumbent = None if export(space.table(today)) == scenarios else today
+
+    count = min(max(round(math.sqrt(runs) / 4.5), 1), 8)
+    seeds = (FIRST_SEED + rng.choice(2**30, 3 * count, replace=False)).tolist()
+    fresh, most = seeds[:count], min((runs - 3) // 2, 3 if runs < 16 else 4)
+    with bar(runs, "Simulating") as progress:
+        trials = Trials(approaches, lambda t: export(space.table(t)), runs, stop, progress.update)
+        search = Search(trials, space, Guide(state, network, approaches), goal, starts, rng)
+        try:
+            trials.learn_entries(Trial(incumbent, each, 1.0) for each in fresh)
+            mark = Judge(trials.simulate).pass_mark(fresh, incumbent)
+            guess = reserve(state.model, signals.today).mu
+            now = Measured.of(trials, incumbent, fresh, mark, guess, most)
+            left = trials.left - count * (1 + most)
+            best = search.run(left, seeds[count:], incumbent, now.capacity, margin(now), 1 - mark)
+            guess, most = search.capacity or now.capacity, trials.left // count - 1
+            found = Measured.of(trials, best, fresh, mark, guess, most)
+        except Stopped:
+            note = (
+                f"This plan was not simulated on fresh seeds, as the search in SUMO was stopped "
+                f"after {trials.finished} of {runs} runs. Check it with reservecap simulate."
+            )
+            return Outcome(search.best, search.best != starts[0], [note], {})
+    verdict = Verdict(found, now, goal, approaches, fresh, trials.finished)
+    notes = verdict.notes()
+    if verdict.shortcoming:
+        best = today
+        notes += _caveats_of_today(simulator, signals, incumbent is None)
+    return Outcome(best, best != starts[0], notes, {"simulated": verdict.figures()})
+
+
+def _todays_offsets(network: Network, simulator: Simulator, signals: Signals) -> np.ndarray:
+    """Those of the plan in use, and the scenario's where it gives none."""
+    plan = network.plan
+    own = with_todays_offsets(plan, simulator.programmes, simulator.scenario.begin)["offset"]
+    if "offset" in plan:
+        own = plan.groupby("junction")["offset"].transform("first").fillna(own)
+    return np.asarray(given_offsets(plan.assign(offset=own), signals.junctions))
+
+
+def _admits(state: Equilibrium, mu: float | None) -> Callable[[tuple[float, ...]], bool]:
+    """Whether the model lets some greens carry `mu`."""
+
+    @cache
+    def admits(greens: tuple[float, ...]) -> bool:
+        if mu is None:
+            return True
+        loaded = attempt(state.model, np.array(greens), mu, state)
+        return bool(loaded.converged and loaded.usage.max(initial=0) <= 1)
+
+    return admits
+
+
+def _caveats_of_today(simulator: Simulator, signals: Signals, own: bool) -> list[str]:
+    notes = [f"Under today's plan {fault}." for fault in signals.faults(signals.today)[:1]]  # type: ignore[arg-type]
+    if own and any(p.phases and p.kind != "static" for p in simulator.programmes.values()):
+        notes.append(
+            "Today's signals respond to traffic, and were simulated so. Keep the scenario's own "
+            "programmes: signals.add.xml holds only their stated durations, as fixed times."
+        )
+    return notes
