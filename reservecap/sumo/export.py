@@ -55,6 +55,7 @@ def exporter(network: Network) -> Callable[[pd.DataFrame], str]:
                 offset = sumo_offset(programme, durations, first, scenario.begin, offsets[junction])
                 programme = replace(programme, offset=offset)
             root.append(fixed_time(programme, name, durations))
+        root.extend(programmes.timetable([logic.attrib["id"] for logic in root], name))
         indent(root, "    ")
         return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
 

@@ -50,6 +50,19 @@ def test_the_first_stage_starts_at_the_offset_read_or_written(tmp_path, phases, 
         assert len(retimed) > 4 and set(retimed % 73) == {offset}
 
 
+def test_a_timetable_neither_replaces_the_plan_nor_moves_its_offset(tmp_path):
+    peak = programme([(45, NORTH_SOUTH), *TWO_STAGES[1:]], "peak")
+    timetable = (
+        '<WAUT id="day" refTime="0" startProg="mine"><wautSwitch time="100" to="peak"/></WAUT>'
+        '<wautJunction wautID="day" junctionID="C"/>'
+    )
+    path = scenario(tmp_path, additional=programme(TWO_STAGES) + peak + timetable, end=600)
+    network = rc.load(path)
+    plan = network.plan.assign(green=[37, 26], offset=41)
+    starts = green_starts(path, [signals_xml(network, plan)], NORTH_SOUTH)
+    assert (starts > 100).sum() > 4 and set(starts[starts > 100] % 73) == {41}
+
+
 def test_delay_rises_and_falls_with_the_offset_as_in_the_model(tmp_path):
     path = write_grid(tmp_path, [220], west=0, side=100, cycle=60, duration=600)
     network, simulator = rc.load(path), Simulator(path)
