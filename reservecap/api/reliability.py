@@ -17,6 +17,8 @@ from reservecap._util.version import __version__
 from reservecap.answer import WIDE
 from reservecap.api.evaluate import capacity
 from reservecap.design.reliability import Distribution, draw
+from reservecap.design.reserve import reserve
+from reservecap.design.shadow_prices import FULL
 from reservecap.formats.output import csv_text, write_files
 from reservecap.network import Network
 from reservecap.network.digits import ROUGH, Digits
@@ -61,6 +63,8 @@ def reliability(
     else:
         base = network
     state, spread, seed = base.equilibrium, float(spread), int(seed)
+    if state.usage.max() < FULL:  # a limit on equity or growth set the result's μ
+        state = reserve(state.model, state.greens)
     with threadpool_limits(1), stop_on_interrupt() as stop:
         drawn = draw(state, spread, int(samples), seed, stop)
     if not len(drawn):
@@ -80,7 +84,7 @@ class Reliability(Distribution):
     @property
     def mu_range(self) -> tuple[float, float] | None:
         """Of `mu` over other route sets, where routes are generated."""
-        return self.base.mu_range
+        return self.base.mu_range if self.equilibrium is self.base.equilibrium else None
 
     @property
     def samples(self) -> pd.DataFrame:
@@ -126,6 +130,11 @@ class Reliability(Distribution):
                 f"Every sample is on one set of generated routes. On others, μ at the mean demand "
                 f"runs from {digits.mu(low)} to {digits.mu(high)}. For one answer, use "
                 "deterministic route choice or give the routes."
+            )
+        if self.equilibrium is not self.base.equilibrium:
+            notes.append(
+                "Here μ is where a link is full. The limits on equity and growth, which hold the "
+                f"result to {digits.mu(self.base.mu)}, are left aside."
             )
         if self.interrupted:
             notes.append(f"The sampling was interrupted after {len(self._drawn):,} samples.")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from reservecap.cli.inputs import add_network, read_network
+from reservecap.cli.solve import CHANGES
 
 
 def register(commands: Any) -> None:
@@ -14,6 +15,8 @@ def register(commands: Any) -> None:
     add = parser.add_argument
     add("--plan", type=Path, metavar="FILE", help="in place of today's plan")
     add("--routes", type=Path, metavar="FILE", help="a fixed route set")
+    for name in CHANGES:
+        add(f"--{name}", type=Path, metavar="FILE", help=f"a result's {name}")
     add("--alpha", metavar="TEXT", help="dispersion, with its unit: 0.5/min")
     add("--route-choice", choices=("logit", "deterministic"), help="(the network's)")
     variation = "coefficient of variation of each pair's demand (0.2)"
@@ -28,15 +31,22 @@ def register(commands: Any) -> None:
 
 
 def run(args: Namespace) -> None:
+    from reservecap.api import capacity
     from reservecap.api.reliability import FILES, reliability
     from reservecap.cli.printing import Terminal
+    from reservecap.formats import read_changes
     from reservecap.formats.output import refuse_overwrite
 
     network = read_network(args)
+    files = {name: file for name in CHANGES if (file := getattr(args, name))}
     if args.out:
-        refuse_overwrite(args.out, FILES, network.inputs)
+        refuse_overwrite(args.out, FILES, [*network.inputs, *files.values()])
+    changes: dict[str, Any] = {
+        name: read_changes(name, file, args.encoding, args.decimal) for name, file in files.items()
+    }
+    source = capacity(network, **changes) if changes else network
     result = reliability(
-        network, args.spread, args.samples, seed=args.seed, required_mu=args.required_mu
+        source, args.spread, args.samples, seed=args.seed, required_mu=args.required_mu
     )
     terminal = Terminal(network)
     terminal.note(*result.notes)

@@ -155,3 +155,18 @@ def test_the_command_prints_and_saves_the_same_answer(paper, tmp_path, capsys):
     assert 0 < printed["chance"] == (samples["mu"] >= 1.1).mean() < 1
     assert main(command) == 0
     assert printed["summary"] in capsys.readouterr().out
+
+
+def test_a_limit_on_equity_is_left_aside_and_said_to_be():
+    fair = rc.capacity(crossroads(600, 450), equity=1.1)
+    result = reliability(fair, 0, 1)
+    assert fair.mu < result.mu == pytest.approx(EAST) == result.mean
+    assert "left aside" in result.notes[0]
+
+
+def test_the_command_takes_the_expansions_of_a_result(tmp_path, capsys):
+    rc.save(crossroads(600, 300), tmp_path / "net")
+    (wider := tmp_path / "expansions.csv").write_text("link,added\ne,360\n")
+    options = ["--expansions", str(wider), "--spread", "0", "--samples", "1", "--json"]
+    assert main(["reliability", str(tmp_path / "net"), *options]) == 0
+    assert json.loads(capsys.readouterr().out)["values"] == pytest.approx([1.2 * EAST])
