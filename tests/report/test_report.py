@@ -207,3 +207,15 @@ def test_a_declined_bound_gives_its_reason_and_deterministic_choice_its_gap():
     assert "exceeds" not in words(made.dl)
     assert f"relative gap of {best.relative_gap:.1e}" in words(made.find(id="residual"))
     assert "logit" not in words(made)
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_proof_says_what_it_covers_and_whether_it_closed(closed):
+    best = rc.optimize(crossing())
+    best = replace(best, upper_bound=best.mu * (1.00005 if closed else 1.01))
+    proof = {"closed": closed, "whole_seconds": True, "nodes": 1234, "seconds": 5.0}
+    made = page(best.adding(proof=proof))
+    text = words(made.find(id="bound"))
+    assert "No whole-second plan exceeds" in words(made.dl)
+    assert "1,234 sets of plans in 5.0 s" in text
+    assert ("it is optimal" in text, "stopped before" in text) == (closed, not closed)
