@@ -1,11 +1,15 @@
 """Published test networks: their flows, and pytraf's deterministic equilibrium."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 import pytraf
 
 import reservecap as rc
+
+UE = {"route_choice": "deterministic"}
 
 
 def deterministic(stem, mu=1.0):
@@ -32,9 +36,43 @@ def test_sharper_choice_approaches_the_published_deterministic_flows(networks, n
     assert errors == sorted(errors, reverse=True) and errors[-1] < near < errors[0] / 5
 
 
-def test_sioux_falls_has_the_reserve_capacity_that_pytraf_finds(networks):
+@pytest.mark.parametrize("name", ["SiouxFalls", "Anaheim"])
+def test_deterministic_choice_gives_the_published_flows(networks, name):
+    stem = networks / "tntp" / name / name
+    published = pd.read_csv(f"{stem}_flow.tntp", sep=r"\s+")["Volume"]
+    result = rc.assign(rc.load(f"{stem}_net.tntp").replace(**UE))
+    np.testing.assert_allclose(result.links["flow"], published, atol=1e-6, rtol=0)
+    assert result.relative_gap < 1e-13
+
+
+@pytest.mark.parametrize(
+    ("name", "tags", "published"),
+    [
+        ("Barcelona", "", 1265654.92203176),
+        ("Chicago-Sketch", "<TOLL FACTOR> 0.02\n<DISTANCE FACTOR> 0.04\n", 17313018.7387477),
+    ],
+)
+def test_deterministic_choice_gives_the_published_objective(
+    networks, tmp_path, name, tags, published
+):
+    """Links of constant time leave some flows open, but Beckmann's objective is unique."""
+    folder = shutil.copytree(
+        networks / "tntp" / name, tmp_path / name, copy_function=shutil.copyfile
+    )
+    file = next(folder.glob("*_net.tntp"))
+    file.write_text(tags + file.read_text())
+    city = rc.load(file).replace(**UE)
+    result, links = rc.assign(city), city.links
+    flow, power = result.links["flow"], links["power"]
+    crowding = links["b"] * (flow / links["saturation_flow"]) ** power / (power + 1)
+    minutes = (links["free_flow_time"] * flow * (1 + crowding.fillna(0))).sum() / 60
+    assert minutes == pytest.approx(published, rel=1e-12) and result.relative_gap < 1e-13
+
+
+@pytest.mark.parametrize("choice", [{"alpha": "10/s"}, UE])
+def test_sioux_falls_has_the_reserve_capacity_that_pytraf_finds(networks, choice):
     stem = networks / "tntp" / "SiouxFalls" / "SiouxFalls"
-    result = rc.capacity(rc.load(f"{stem}_net.tntp", time_unit="0.01h").replace(alpha="10/s"))
+    result = rc.capacity(rc.load(f"{stem}_net.tntp", time_unit="0.01h").replace(**choice))
     assert result.mu == pytest.approx(0.176542, abs=1e-6)
     assert result.bottlenecks["link"].tolist() == ["16_10"]
     saturation = deterministic(stem, result.mu) / result.links["capacity"]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import reservecap as rc
@@ -74,12 +75,12 @@ def random_network(seed):
     return network.replace(nodes=nodes.assign(through=~nodes["node"].isin(zones)))
 
 
-def assert_wardrop(network, result):
-    """Every route is legal and as quick as the quickest that NetworkX finds."""
-    links, time = network.links, result.links.set_index("link")["time"]
+def turn_graph(network, result):
+    """The legal moves for NetworkX, from the tables alone, with the result's times."""
+    time = result.links.set_index("link")["time"]
     closed = set(network.nodes.loc[~network.nodes["through"], "node"])
     listed = network.turns.groupby("from_link")["to_link"].agg(set)
-    graph, rows = nx.DiGraph(), list(links.itertuples())
+    graph, rows = nx.DiGraph(), list(network.links.itertuples())
     for a in rows:
         graph.add_edge(("from", a.from_node), a.link, weight=time[a.link])
         graph.add_edge(a.link, ("to", a.to_node), weight=0)
@@ -87,7 +88,12 @@ def assert_wardrop(network, result):
         for b in onward:
             if b.link in listed[a.link] if a.link in listed else b.to_node != a.from_node:
                 graph.add_edge(a.link, b.link, weight=time[b.link])
-    carried = dict.fromkeys(links["link"], 0.0)
+    return graph
+
+
+def assert_wardrop(network, result):
+    """Every route is legal and as quick as the quickest that NetworkX finds."""
+    graph, carried = turn_graph(network, result), dict.fromkeys(network.links["link"], 0.0)
     for origin, routes in result.routes.groupby("origin"):
         least = nx.single_source_dijkstra_path_length(graph, ("from", origin))
         for route in routes.itertuples():
@@ -142,3 +148,29 @@ def test_too_few_iterations_are_an_error():
         rc.assign(town, 3, max_iterations=1)
     unfinished = rc.assign(town, 3, max_iterations=1, allow_unconverged=True)
     assert not unfinished.converged and unfinished.relative_gap > 1e-4
+
+
+@pytest.mark.parametrize("iterations", [1, 2])
+def test_the_gap_counts_routes_that_the_solver_has_not_found(iterations):
+    town = rc.town(16, 1, **UE)
+    result = rc.assign(town, 3, max_iterations=iterations, allow_unconverged=True)
+    graph, routes = turn_graph(town, result), result.routes
+    least = sum(
+        3 * trips * nx.dijkstra_path_length(graph, ("from", origin), ("to", destination))
+        for origin, destination, trips in town.demand.itertuples(index=False)
+    )
+    spent = result.links["flow"] @ result.links["time"]
+    assert result.relative_gap == pytest.approx(1 - least / spent, rel=1e-9)
+    known = routes.groupby(["origin", "destination"]).agg({"time": "min", "flow": "sum"})
+    assert known["time"] @ known["flow"] > least * (1 + 1e-5)
+
+
+def test_a_turn_ban_and_a_closed_zone_send_traffic_the_long_way():
+    ends = {"in": "OJ", "turn": "JD", "toZ": "JZ", "fromZ": "ZD", "far": "JK", "round": "KD"}
+    times = dict(zip(ends, (1, 1, 2, 2, 50, 50), strict=True))
+    links = [line(name, *pair, times[name], 1e-6) for name, pair in ends.items()]
+    roads = cases.network(links, [("O", "D", 100), ("O", "Z", 10)], **UE)
+    banned = roads.replace(turns=pd.DataFrame({"from_link": "in", "to_link": ["toZ", "far"]}))
+    closed = banned.replace(nodes=pd.DataFrame({"node": [*"OJKDZ"], "through": [1, 1, 1, 1, 0]}))
+    taken = [rc.assign(one).routes["links"].tolist() for one in (roads, banned, closed)]
+    assert taken == [[route, "in toZ"] for route in ("in turn", "in toZ fromZ", "in far round")]

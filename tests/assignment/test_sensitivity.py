@@ -11,6 +11,8 @@ from reservecap.assignment.sensitivity import delay_gradient, flow_by_mu, gradie
 from reservecap.assignment.solvers import attempt
 from tests.cases import crossroads, network
 
+UE = {"route_choice": "deterministic"}
+
 
 def tight(model, greens, mu):
     return attempt(model, greens, mu, tolerance=1e-9).checked()
@@ -27,11 +29,11 @@ def yielding():
     )
 
 
-@pytest.mark.parametrize("alpha", ["1/h", "1/min", "0.1/s"])
+@pytest.mark.parametrize("choice", [*({"alpha": a} for a in ("1/h", "1/min", "0.1/s")), UE])
 @pytest.mark.parametrize("case", ["signal", "bpr", "over capacity", "yielding"])
-def test_derivatives_match_finite_differences(paper, alpha, case):
+def test_derivatives_match_finite_differences(paper, choice, case):
     roads = yielding() if case == "yielding" else paper
-    model = Model.build(roads.replace(alpha=alpha, delay="bpr" if case == "bpr" else "signal"))
+    model = Model.build(roads.replace(**choice, delay="bpr" if case == "bpr" else "signal"))
     greens, mu = model.signals.today, 1.6 if case == "over capacity" else 1.1
     state = tight(model, greens, mu)
     weights = np.random.default_rng(0).random(len(state.flow))
@@ -57,6 +59,38 @@ def test_derivatives_match_finite_differences(paper, alpha, case):
         numerical = (values(with_saturation(step)) - values(with_saturation(-step))) / 0.1
         found = [slopes.saturation_flow[a] for slopes in exact]
         np.testing.assert_allclose(found, numerical, rtol=1e-4, atol=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_derivatives_hold_as_routes_enter_and_leave_use(seed):
+    """Along a line of plans and demands, each state starting from the last with its stale routes."""
+    model, rng = Model.build(rc.town(16, seed, **UE)), np.random.default_rng(seed)
+    first, way = model.signals.today, model.signals.random_plan(rng) - model.signals.today
+    state, used, entered, left = None, None, 0, 0
+    for at in np.linspace(0, 1, 12):
+        less, state, more = (
+            attempt(model, first + t * way, 1 + t, state, 1e-10).checked()
+            for t in (at - 1e-7, at, at + 1e-7)
+        )
+        weights = rng.normal(size=len(state.flow))
+        exact, numerical = gradient(state, weights), weights @ (more.flow - less.flow) / 2e-7
+        assert exact.mu + exact.plan @ way == pytest.approx(numerical, rel=1e-4)
+        before, used = used, set(state.pool.key[state.share > 0])
+        entered += bool(before and used - before)
+        left += bool(before and before - used)
+    assert entered > 5 and left > 5
+
+
+@pytest.mark.parametrize(
+    ("mu", "slopes"), [(1 - 1e-6, [1000, 0]), (1 + 1e-6, [2000 / 3, 1000 / 3])]
+)
+def test_each_side_of_a_kink_has_its_own_derivative(mu, slopes):
+    """The times are 10 + 0.01·flow and 20 + 0.02·flow, so the second road opens at μ = 1."""
+    links = [("quick", "O", "D", 10, 1000, 1, 1), ("slow", "O", "D", 20, 1000, 1, 1)]
+    model = Model.build(network(links, [("O", "D", 1000)], **UE))
+    for near in (None, tight(model, np.zeros(0), 0.5), tight(model, np.zeros(0), 2)):
+        state = attempt(model, np.zeros(0), mu, near).checked()
+        np.testing.assert_allclose(flow_by_mu(state), slopes, atol=1e-6)
 
 
 def test_worths_at_one_junction_have_closed_forms():
