@@ -38,7 +38,11 @@ class Rivals:
         running = {name: p.joined() for name, p in self.roads.programmes.items()}
         net = Element("net", version="1.0")
         net.extend([e for e in self.scenario.elements(self.scenario.net) if e.tag != "tlLogic"])
-        net.extend([self._as_drivers_see(programme) for programme in running.values()])
+        # The tool drops the last road's traffic if signals for crossings follow it in a state.
+        on_roads = [c for c in net.iterfind("connection[@tl]") if c.attrib["from"][0] != ":"]
+        on_roads.sort(key=lambda c: int(c.attrib["linkIndex"]))
+        width = {c.attrib["tl"]: int(c.attrib["linkIndex"]) + 1 for c in on_roads}
+        net.extend([self._as_drivers_see(p, width.get(name)) for name, p in running.items()])
         with self._adapted(net, scale, ["--unified-cycle"] * coordinated) as (folder, inputs):
             logics, offsets = parse(folder / "plan.xml").findall("tlLogic"), {}
             if coordinated:
@@ -99,9 +103,11 @@ class Rivals:
     def _runs(self, programme: Programme) -> list[list[int]]:
         return programme.runs(lambda phase: self._shown(programme, phase))
 
-    def _as_drivers_see(self, programme: Programme) -> Element:
+    def _as_drivers_see(self, programme: Programme, width: int | None) -> Element:
         runs = self._runs(programme)
-        phases = [programme.phases[p]._replace(state=self._shown(programme, p)) for p, *_ in runs]
+        phases = [
+            programme.phases[p]._replace(state=self._shown(programme, p)[:width]) for p, *_ in runs
+        ]
         return fixed_time(replace(programme, phases=phases), "0", list(map(programme.time, runs)))
 
     def _with_pedestrians(self, programme: Programme, times: list[float]) -> Element:
