@@ -1,16 +1,17 @@
-"""The command `simulate`: SUMO judges today's signals, its own Webster plan, and ours."""
+"""The command `simulate`: SUMO judges today's signals, its own tools' plans, and ours."""
 
 import math
-import os
 import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from reservecap._util.errors import InputError
+from reservecap._util.threads import cores
 from reservecap.cli.inputs import _assumptions, add_network, read_network
 
 OUTPUTS = ("runs.csv", "summary.csv", "counts.csv", "plans.csv")
+RIVALS = ("webster", "coordinated", "actuated")
 
 
 def register(commands: Any) -> None:
@@ -29,6 +30,15 @@ def register(commands: Any) -> None:
         metavar="X",
         help="multipliers of demand (default 1 1.2)",
     )
+    add("--capacity", action="store_true", help="add each plan's simulated capacity")
+    add(
+        "--rivals",
+        nargs="*",
+        choices=RIVALS,
+        default=RIVALS,
+        metavar="NAME",
+        help=f"plans by SUMO's own tools: any of {', '.join(RIVALS)} (default all)",
+    )
     add("--reroute", action="store_true", help="drivers look for a quicker route every minute")
     add("--jobs", type=int, metavar="N", help="simulations at once (default: one for each core)")
     add("--out", type=Path, metavar="DIR", help=f"write {', '.join(OUTPUTS)}")
@@ -39,7 +49,7 @@ def simulate(args: Namespace) -> None:
     """Optimise, simulate every plan, and print the comparison."""
     if Path(args.network).suffix.lower() != ".sumocfg":
         raise InputError(f"{args.network} is not a SUMO scenario. Give simulate a .sumocfg.")
-    jobs = (os.cpu_count() or 1) if args.jobs is None else args.jobs
+    jobs = cores() if args.jobs is None else args.jobs
     if not all(0 < value < math.inf for value in (args.seeds, jobs, *args.scales)):
         raise InputError("--seeds, --scales and --jobs must be positive, as in --scales 1 1.2.")
 
@@ -48,7 +58,9 @@ def simulate(args: Namespace) -> None:
     import reservecap as rc
     from reservecap import sumo
     from reservecap.formats.output import csv_text, refuse_overwrite, write_files
+    from reservecap.sumo.launch import sumo_home
 
+    sumo_home()
     network = read_network(args)
     if args.out:
         refuse_overwrite(args.out, OUTPUTS, network.inputs)
@@ -57,12 +69,7 @@ def simulate(args: Namespace) -> None:
 
     free = sumo.read(args.network, assume | {"routes": "free"})
     counts = sumo.link_counts(simulator, rc.assign(free).links)
-    print(
-        f"Flows with free route choice, against the scenario's routes: GEH is under 5 on "
-        f"{(counts['geh'] < 5).sum()} of {len(counts)} edges, median {counts['geh'].median():.1f}."
-    )
-    if share := simulator.demand.trips / simulator.demand.total:
-        print(f"{share:.0%} of vehicles have no route, and count on the quickest on empty roads.")
+    _print_counts(counts, simulator.demand.trips / simulator.demand.total)
     if args.plan:
         results = {"given": rc.capacity(network)}
     else:
@@ -78,8 +85,31 @@ def simulate(args: Namespace) -> None:
     print(f"Reserve capacity in the model: {listed}.", flush=True)
 
     plans = {name: sumo.signals_xml(network, result.plan) for name, result in results.items()}
-    runs = sumo.compare(simulator, plans, range(1, args.seeds + 1), args.scales, args.reroute, jobs)
+    seeds, how = range(1, args.seeds + 1), (args.reroute, jobs, args.rivals)
+    runs = sumo.compare(simulator, plans, seeds, args.scales, *how)
+    if args.capacity:
+        found = sumo.capacities(simulator, plans, seeds, *how, guess=modelled["today"].mu)
+        runs = sumo.with_capacities(runs, found)
     summary = sumo.summarise(runs)
+    _print_summary(summary, args)
+    if args.out:
+        greens = pd.concat({name: result.plan for name, result in modelled.items()}, names=["plan"])
+        tables = map(csv_text, (runs, summary, counts, greens.reset_index("plan")))
+        write_files(args.out, dict(zip(OUTPUTS, tables, strict=True)), network.inputs)
+
+
+def _print_counts(counts: Any, unrouted: float) -> None:
+    print(
+        f"Flows with free route choice, against the scenario's routes: GEH is under 5 on "
+        f"{(counts['geh'] < 5).sum()} of {len(counts)} edges, median {counts['geh'].median():.1f}."
+    )
+    if unrouted:
+        print(
+            f"{unrouted:.0%} of vehicles have no route, and count on the quickest on empty roads."
+        )
+
+
+def _print_summary(summary: Any, args: Namespace) -> None:
     routing = (
         "every driver looks for a quicker route once a minute"
         if args.reroute
@@ -87,8 +117,18 @@ def simulate(args: Namespace) -> None:
     )
     print(f"In SUMO, means of {args.seeds} seeds. Routing under every plan: {routing}.")
     print("served: arrived within the window. delay: time loss + departure delay, s a vehicle.\n")
-    print(summary.round(1).assign(scale=summary["scale"]).to_string(index=False, na_rep="-"))
-    if args.out:
-        greens = pd.concat({name: result.plan for name, result in modelled.items()}, names=["plan"])
-        tables = map(csv_text, (runs, summary, counts, greens.reset_index("plan")))
-        write_files(args.out, dict(zip(OUTPUTS, tables, strict=True)), network.inputs)
+    shown = summary.round(1).assign(scale=summary["scale"])
+    shown = shown.drop(columns=["capacity", "capacity_sd"], errors="ignore")
+    if "failure" in summary:
+        shown["failure"] = summary["failure"].notna().map({True: "crashed", False: ""})
+    print(shown.to_string(index=False, na_rep="-"))
+    if args.capacity:
+        print(
+            "\nSimulated capacity: the scale of demand at which the share served falls 3 points "
+            "below\nthat under today's plan at half the demand.\n"
+        )
+        shown = summary.drop_duplicates("plan")[["plan", "capacity", "capacity_sd"]]
+        print(shown.to_string(index=False, na_rep="-", float_format="{:.2f}".format))
+    if "failure" in summary:
+        for plan, failure in summary[["plan", "failure"]].dropna().drop_duplicates().to_numpy():
+            print(f"note: The rival {plan} crashed. {failure}", file=sys.stderr)

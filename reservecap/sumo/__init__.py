@@ -16,7 +16,7 @@ if find_spec("sumolib") is None:
     )
 
 from reservecap.sumo.assumptions import Assumptions
-from reservecap.sumo.comparison import capacities, compare, link_counts, summarise
+from reservecap.sumo.comparison import capacities, compare, link_counts, summarise, with_capacities
 from reservecap.sumo.example import write_example
 from reservecap.sumo.export import signals_xml
 from reservecap.sumo.reader import read
@@ -31,5 +31,6 @@ __all__ = [
     "read",
     "signals_xml",
     "summarise",
+    "with_capacities",
     "write_example",
 ]

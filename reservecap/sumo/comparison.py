@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from statistics import fmean
 
 import numpy as np
 import pandas as pd
@@ -54,12 +55,20 @@ def capacities(
     The rivals are those made for today's demand.
     """
     seeds, judge = list(seeds), Judge(partial(simulator.run, reroute=reroute))
-    mark = judge.pass_mark(seeds) if seeds else 0.0
+    mark = fmean(judge.pass_mark([seed]) for seed in seeds) if seeds else 0.0
 
     def measure(text: str | None, seed: int, _: float) -> Row:
         return {"capacity": judge.capacities(text, [seed], mark, guess)[0]}
 
     return _table(simulator, plans, seeds, [1.0], jobs, rivals, measure).drop(columns="scale")
+
+
+def with_capacities(runs: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `compare`, each with what `capacities` found for its plan and seed."""
+    table = runs.merge(found, "left", on=["plan", "seed"], suffixes=("", "_too"))
+    if "failure_too" in table:
+        table["failure"] = table["failure"].combine_first(table.pop("failure_too"))
+    return table
 
 
 def _table(
@@ -75,8 +84,8 @@ def _table(
     if not seeds or not scales or {"today", *rivals} & plans.keys():
         taken = " or ".join(map(repr, ["today", *rivals]))
         raise InputError(f"Give a seed and a scale, and call no plan {taken}.")
-    for name in set(rivals) - set(RIVALS):
-        raise InputError(f"There is no rival {name!r}. Choose among {', '.join(RIVALS)}.")
+    if unknown := sorted(set(rivals) - set(RIVALS)):
+        raise InputError(f"There is no rival {unknown[0]!r}. Choose among {', '.join(RIVALS)}.")
     require_within("jobs", jobs, 1, 1024, whole=True)
     cases: list[tuple[float, str, str | InputError | None, int]] = []
     for scale in scales:
@@ -111,11 +120,11 @@ def _rival(simulator: Simulator, name: str, scale: float) -> str | InputError:
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """Means over the seeds, with the standard deviations of vehicles served and of delay."""
+    """Means over the seeds, with the standard deviations of served, delay and capacity."""
     groups = runs.groupby(["scale", "plan"], sort=False)
     means = ["vehicles", "served", "time_loss", "depart_delay", "delay", "unfinished", "teleports"]
-    table = groups[means].mean()
-    for column in ("served", "delay"):
+    table = groups[means + ["capacity"] * ("capacity" in runs)].mean()
+    for column in table.columns.intersection(["served", "delay", "capacity"]):
         table.insert(table.columns.get_loc(column) + 1, f"{column}_sd", groups[column].std())
     if "failure" in runs:
         table["failure"] = groups["failure"].first()
