@@ -1,4 +1,4 @@
-"""python -m benchmarks [harmony] [optimisers] [towns] [assignment]"""
+"""python -m benchmarks [harmony] [optimisers] [towns] [assignment] [sumo]"""
 
 import sys
 from importlib import import_module
@@ -8,7 +8,7 @@ import numba
 
 import reservecap as rc
 
-PARTS = ("harmony", "optimisers", "towns", "assignment")
+PARTS = ("harmony", "optimisers", "towns", "assignment", "sumo")
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or PARTS

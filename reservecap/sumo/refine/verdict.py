@@ -103,8 +103,10 @@ class Verdict:
     def figures(self) -> dict[str, object]:
         """`simulated`, as `result.json` states it."""
         edges, today, plan = self.approaches.edges, self.today, self.returned
-        table = {"junction": self.approaches.junctions, "edge": edges}
-        delays = {"today": today.approach_delays, "plan": plan.approach_delays}
+        table = pd.DataFrame({"junction": self.approaches.junctions, "edge": edges}).assign(
+            vehicles=today.approach_vehicles, today=today.approach_delays, plan=plan.approach_delays
+        )
+        used = today.approach_vehicles + plan.approach_vehicles > 0
         return {
             "today": today.figures(edges),
             "plan": plan.figures(edges),
@@ -112,7 +114,7 @@ class Verdict:
             "improved": not self.shortcoming,
             "runs": self.runs,
             "seeds": self.seeds,
-            "approaches": pd.DataFrame({**table, "vehicles": today.approach_vehicles, **delays}),
+            "approaches": table[used].reset_index(drop=True),
         }
 
     def notes(self) -> list[str]:
