@@ -103,7 +103,9 @@ class Queues:
                 green = [p for p in order if programme.phases[p].state[signal] in "GgsoO"]
                 cycle = programme.time(order)
                 share = programme.time(green) / cycle
-            self._links[n] = 0, saturation_flow * len(used), 0, 0, hours, share, cycle, 0
+            link = self._links[n]
+            link["saturation_flow"], link["period"] = saturation_flow * len(used), hours
+            link["share"], link["cycle"] = share, cycle
         parts, rows, columns = np.array(uses).reshape(-1, 3).T
         shape = len(lanes), len(self._number)
         self._uses = coo_array((parts, (rows.astype(int), columns.astype(int))), shape).tocsr()
