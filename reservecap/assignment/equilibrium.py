@@ -30,6 +30,7 @@ class Equilibrium(ABC):
     converged: bool
 
     REMEDY: ClassVar[str] = "Allow more iterations, or lower μ."
+    KINKED: ClassVar[bool] = False  # whether derivatives jump as routes enter and leave use
 
     @classmethod
     @abstractmethod

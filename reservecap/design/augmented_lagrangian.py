@@ -16,15 +16,15 @@ for the binding rows' Jacobian J. A few adjoint solves with random signs give al
 from collections.abc import Iterable
 from itertools import pairwise
 from threading import Event
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import Bounds, minimize
 
 from reservecap.assignment.equilibrium import Equilibrium
 from reservecap.assignment.sensitivity import delay_gradient
 from reservecap.assignment.solvers import attempt, solve, with_all_routes
+from reservecap.design.descent import descend
 from reservecap.design.limits import Limit, Priced, Problem, Saturation
 from reservecap.design.variables import Block, Greens, Point, Slopes
 
@@ -97,13 +97,19 @@ class AugmentedLagrangian:
 
     def run(self, rounds: Iterable[Round], grow: bool = True, until: float = 0.0) -> Self:
         """Run the rounds, generating routes after each; stop once a round's error is `until`."""
+        errors: dict[Round, float] = {}
+        stagnant = None
         for step in rounds:
             if self.stop.is_set():
                 break
+            if step == stagnant:
+                continue
             self._descend(step)
             before, self.prices = self.prices, self._next_prices(step)
             error = abs(np.concatenate(self.prices) - np.concatenate(before)).max() / step.stiffness
-            routes = self.routes
+            if self.state.KINKED and error > 0.8 * errors.get(step, np.inf):
+                stagnant = step  # on a kink, only more stiffness will help
+            errors[step], routes = error, self.routes
             if grow:
                 self.routes = with_all_routes(self.state).checked().model.routes
             if error <= until and self.routes is routes:
@@ -123,16 +129,8 @@ class AugmentedLagrangian:
             value, slopes = self._evaluate(blocks, at / scale, step)
             return value, slopes / scale
 
-        end = minimize(
-            scaled,
-            start * scale,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=Bounds(low * scale, high * scale),
-            callback=self._check_stop,
-            options={"maxiter": step.iterations, "ftol": 1e-13, "gtol": 1e-7, "maxcor": 20},
-        )
-        scaled(end.x)
+        box = (start * scale, low * scale, high * scale)
+        scaled(descend(scaled, *box, step.iterations, self.stop, self.state.KINKED))
 
     def _parts(self, blocks: list[Block], at: NDArray) -> list[tuple[Block, NDArray]]:
         return [(b, at[i:j]) for b, (i, j) in zip(blocks, pairwise(self._cuts), strict=True)]
@@ -163,10 +161,6 @@ class AugmentedLagrangian:
         if not (typical := usual.mean()):
             return np.ones(len(at))
         return np.sqrt(0.2 + (curvature / typical).clip(max=1e3))
-
-    def _check_stop(self, intermediate_result: Any) -> None:
-        if self.stop.is_set():
-            raise StopIteration
 
     def _next_prices(self, step: Round) -> list[NDArray]:
         return [

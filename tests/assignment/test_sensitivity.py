@@ -63,7 +63,7 @@ def test_derivatives_match_finite_differences(paper, choice, case):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_derivatives_hold_as_routes_enter_and_leave_use(seed):
-    """Along a line of plans and demands, each state starting from the last with its stale routes."""
+    """Along a line of plans and demands, each state starts from the last, with its routes."""
     model, rng = Model.build(rc.town(16, seed, **UE)), np.random.default_rng(seed)
     first, way = model.signals.today, model.signals.random_plan(rng) - model.signals.today
     state, used, entered, left = None, None, 0, 0

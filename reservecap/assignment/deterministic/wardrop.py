@@ -40,6 +40,8 @@ class Deterministic(Equilibrium):
     share: NDArray  # of each route of the pool
     order: NDArray | None  # in which the last search scanned the vertices
 
+    KINKED = True
+
     @classmethod
     def attempt(
         cls,
