@@ -21,6 +21,8 @@ from reservecap.design.variables import Point
 from reservecap.network.digits import Digits
 from reservecap.results import Result
 
+NOISE = 2e-5  # a full link that limits nothing still gets a price of up to about this
+
 
 def with_tables(result: Result, problem: Problem, options: Options, priced: Priced) -> Result:
     """The result with the tables that its options add."""
@@ -110,4 +112,5 @@ def _shadow_prices(result: Result, problem: Problem, priced: Priced) -> Iterator
             capped = tolls.links[top.links["toll"][tolls.links] > tolls.max_toll - 1e-6]
             yield "max_toll", "", "a limit 10 s higher", 10 * gained["toll"][capped].clip(0).sum()
     for link in result.bottlenecks.itertuples():
-        yield "link", link.link, "100 veh/h more saturation flow", 100 * link.mu_per_saturation_flow
+        if abs(gain := 100 * link.mu_per_saturation_flow) > NOISE:
+            yield "link", link.link, "100 veh/h more saturation flow", gain

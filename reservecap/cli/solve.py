@@ -7,7 +7,8 @@ from typing import Any
 import reservecap as rc
 from reservecap.cli.inputs import add_network, read_network
 
-OUTPUTS = ("result.json", "links.csv", "routes.csv", "plan.csv", "report.html", "signals.add.xml")
+OUTPUTS: tuple[str, ...] = ("result.json", "links.csv", "routes.csv", "plan.csv", "labels.csv")
+OUTPUTS += ("report.html", "signals.add.xml")
 HARMONY = {
     "iterations": (int, "improvisations (100000)"),
     "memory_size": (int, "HMS (30)"),

@@ -7,12 +7,15 @@
 
 from typing import TYPE_CHECKING, Any
 
+from reservecap._util.resources import shipped
 from reservecap.study.record import record
 
 if TYPE_CHECKING:
     from reservecap.study.runner import run
 
-__all__ = ["record", "run"]
+__all__ = ["EXAMPLES", "record", "run"]
+
+EXAMPLES = shipped("data") / "studies"  # the shipped studies, with their notebooks and tables
 
 
 def __getattr__(name: str) -> Any:
