@@ -10,6 +10,7 @@ from reservecap.api.offsets import with_given_offsets
 from reservecap.api.options import within_equity
 from reservecap.api.route_sets import with_route_caveats
 from reservecap.api.search import unsignalled
+from reservecap.api.undetermined import undetermined_flows
 from reservecap.assignment import pfe
 from reservecap.assignment.equilibrium import MAX_STEPS, TOLERANCE, Equilibrium
 from reservecap.assignment.model import Model
@@ -94,7 +95,8 @@ def capacity(
     model, _ = changed(model, network, multipliers, expansions, tolls)
     result = Result(network, "capacity", reserve_with_all_routes(model, greens))
     result = with_given_offsets(result if limit is None else within_equity(result, limit))
-    result = result.adding(*unsignalled(result), **change_tables(result.equilibrium, network))
+    result = result.adding(*unsignalled(result), *undetermined_flows(result))
+    result = result.adding(**change_tables(result.equilibrium, network))
     return with_route_caveats(result, model, limit)
 
 

@@ -15,6 +15,7 @@ from reservecap.api.offsets import with_offsets
 from reservecap.api.refine import require_simulator, with_simulation
 from reservecap.api.route_sets import with_route_caveats
 from reservecap.api.search import Search, unsignalled
+from reservecap.api.undetermined import undetermined_flows
 from reservecap.assignment.model import Model
 from reservecap.design import harmony as hs
 from reservecap.design.least_delay import base_delay, frontier
@@ -78,7 +79,7 @@ def optimize(
         result = with_offsets(search.run(), search, offsets, keep_offsets)
         result = with_simulation(result, search, refine, keep_offsets)
         result = with_bound(result, search, prove)
-        result = result.adding(*unsignalled(result))
+        result = result.adding(*unsignalled(result), *undetermined_flows(result))
         if not stop.is_set():
             limit = None if equity is None else Equity(Today(search.model), equity)
             return with_route_caveats(result, search.model, limit)
