@@ -124,8 +124,9 @@ def _master(demand: PricedDemand, widenings: Widenings, limited: NDArray) -> tup
     )
 
     def placed(values: NDArray, columns: NDArray, width: int) -> sparse.csr_array:
-        where = (np.arange(len(columns)), columns)
-        return sparse.csr_array((values, where), (len(columns), width))
+        """One value in each row, or none where the column is -1."""
+        rows = np.flatnonzero(columns >= 0)
+        return sparse.csr_array((values[rows], (rows, columns[rows])), (len(columns), width))
 
     scaled = [
         sparse.csr_array((len(at), len(demand.worth))),
@@ -141,7 +142,7 @@ def _master(demand: PricedDemand, widenings: Widenings, limited: NDArray) -> tup
     ]
     master.add(sparse.vstack(u), 0, 0, 1)
     w = [
-        placed(-signals.overlap[limited], signals.group[at], len(low)),
+        placed(-signals.overlap[limited], np.r_[signals.group, -1][at], len(low)),
         sparse.csr_array((groups, len(low))),
         placed(signals.total(signals.intergreen), signals.group, len(low)),
         placed(-signals.min_green, signals.group[signals.junction], len(low)),

@@ -49,6 +49,9 @@ def every_plan(model):
 
 
 def small(case):
+    if case == 11:
+        roads = two_bridges(case, min_cycle=33, max_cycle=34)
+        return Model.build(roads.replace(stages=roads.stages.assign(start_up_loss=[3, 1, 2, 4])))
     if case >= 8:
         return Model.build(three_ways(case - 8))
     if case >= 6:
@@ -57,7 +60,7 @@ def small(case):
     return Model.build(two_bridges(case, min_cycle=33, max_cycle=34, **SETTINGS[case]))
 
 
-@pytest.mark.parametrize("case", range(11))
+@pytest.mark.parametrize("case", range(12))
 def test_from_the_worst_plan_branching_finds_the_best_of_brute_force(case, monkeypatch):
     states = every_plan(small(case))
     if case % 2:  # cells of many plans, as on a large network, and the order that saves memory

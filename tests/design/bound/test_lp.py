@@ -9,7 +9,7 @@ from reservecap.design.bound.freedom import Freedom
 from reservecap.design.bound.lp import upper_bound
 from reservecap.design.options import Options
 from reservecap.design.reserve import reserve, reserve_with_all_routes
-from tests.cases import crossroads, two_bridges
+from tests.cases import crossroads, network, two_bridges
 
 GREEN = 110 / 120  # of the longest cycle at the crossroads
 OPTIONS = [
@@ -81,16 +81,21 @@ def test_the_deterministic_bound_holds_over_routes_not_yet_used(seed):
     assert found.mu <= from_afar == pytest.approx(found.upper_bound, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_bound_holds_where_links_lose_capacity(seed):
-    rng, roads = np.random.default_rng(seed), two_bridges(seed, fixed=seed % 2)
+def on_a_street(roads, rng, hindered=True):
+    """Two bridges with start-up loss, and links that give way, are blocked or have a short bay."""
     links = roads.links.set_index("link").assign(blocked_by="")
-    if seed:
+    if hindered:
         links.loc[["toA", "fromB"], "opposing_flow"] = rng.uniform(50, 300, 2)
         links.loc["fromB", ["saturation_flow", "blocked_by"]] = 2500, "toA"
         links.loc["toA", "blocking_flow"] = 300
         links.loc["crossB", "bay_storage"] = rng.uniform(3, 20)
-    roads = roads.replace(links=links.reset_index(), stages=roads.stages.assign(start_up_loss=3))
+    return roads.replace(links=links.reset_index(), stages=roads.stages.assign(start_up_loss=3))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bound_holds_where_links_lose_capacity(seed):
+    rng, choice = np.random.default_rng(seed), ["logit", "deterministic"][seed // 4]
+    roads = on_a_street(two_bridges(seed, fixed=seed % 2, route_choice=choice), rng, bool(seed))
     found = rc.optimize(roads, continuous=True, starts=1)
     assert ("other traffic" in found.bound_over) == bool(seed)
     assert found.mu <= min(found.upper_bound, bound_from_a_poor_plan(roads, rng))
@@ -98,3 +103,47 @@ def test_the_bound_holds_where_links_lose_capacity(seed):
     assert all(
         reserve(model, model.signals.random_plan(rng)).mu <= found.upper_bound for _ in range(20)
     )
+
+
+@pytest.mark.parametrize("seed", range(2 * len(OPTIONS)))
+def test_the_bound_holds_where_options_rules_and_street_effects_meet(seed):
+    rng, options = np.random.default_rng(seed), OPTIONS[seed // 2]
+    settings = {"route_choice": ["logit", "deterministic"][seed % 2]}
+    settings["max_saturation"] = rng.choice([0.9, 1.0, 1.1])
+    roads = two_bridges(seed, fixed=rng.random() < 0.7, **settings)
+    roads = on_a_street(roads, rng, rng.random() < 0.6)
+    columns = {
+        "lane_flow": [250, np.nan],
+        "max_expansion": [300, np.nan],
+        "expansion_cost": [0.5, 2],
+    }
+    limited = roads.links["saturation_flow"].notna()
+    drawn = {name: np.where(limited, rng.choice(v, 6), np.nan) for name, v in columns.items()}
+    roads = roads.replace(links=roads.links.assign(**drawn))
+    found = rc.optimize(roads, starts=1, common_cycle=rng.random() < 0.3, **options)
+    assert found.mu <= min(found.upper_bound, bound_from_a_poor_plan(roads, rng, **options))
+
+
+@pytest.mark.parametrize("route_choice", ["logit", "deterministic"])
+@pytest.mark.parametrize("given", [True, False])
+@pytest.mark.parametrize(
+    ("options", "most"),
+    [
+        ({"max_toll": 300}, 2500 / 900),
+        ({"equity": 1.2}, 2500 / 900),
+        ({"budget": 500}, 3000 / 900),
+        ({"growth": "pair"}, 2500 / 900),
+        ({"growth": "origin", "max_growth": 2}, 2),
+        ({"growth": "destination", "max_toll": 300}, 2500 / 900),
+    ],
+)
+def test_without_signals_the_bound_is_at_most_what_both_roads_carry(
+    options, most, given, route_choice
+):
+    links = [("fast", "O", "D", 60, 1000), ("slow", "O", "D", 70, 1500)]
+    routes = [("O", "D", "fast"), ("O", "D", "slow")] * given
+    roads = network(links, [("O", "D", 900)], routes=routes, route_choice=route_choice)
+    found = rc.optimize(roads, starts=1, prove=1, **options)
+    assert found.mu <= found.upper_bound <= most * (1 + 1e-6)
+    if not given or route_choice == "deterministic":  # no logit shares hold it lower
+        assert found.upper_bound == pytest.approx(most, rel=1e-6)
