@@ -16,7 +16,7 @@ for the binding rows' Jacobian J. A few adjoint solves with random signs give al
 from collections.abc import Iterable
 from itertools import pairwise
 from threading import Event
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -130,7 +130,7 @@ class AugmentedLagrangian:
             return value, slopes / scale
 
         box = (start * scale, low * scale, high * scale)
-        scaled(descend(scaled, *box, step.iterations, self.stop, self.state.KINKED))
+        scaled(descend(scaled, *box, step.iterations, self._check_stop, self.state.KINKED))
 
     def _parts(self, blocks: list[Block], at: NDArray) -> list[tuple[Block, NDArray]]:
         return [(b, at[i:j]) for b, (i, j) in zip(blocks, pairwise(self._cuts), strict=True)]
@@ -161,6 +161,10 @@ class AugmentedLagrangian:
         if not (typical := usual.mean()):
             return np.ones(len(at))
         return np.sqrt(0.2 + (curvature / typical).clip(max=1e3))
+
+    def _check_stop(self, intermediate_result: Any) -> None:
+        if self.stop.is_set():
+            raise StopIteration
 
     def _next_prices(self, step: Round) -> list[NDArray]:
         return [

@@ -5,7 +5,6 @@ evaluations on ever shorter ones.
 """
 
 from collections.abc import Callable
-from threading import Event
 from typing import Any
 
 from numpy.typing import NDArray
@@ -25,7 +24,7 @@ def descend(
     low: NDArray,
     high: NDArray,
     iterations: int,
-    stop: Event,
+    callback: Callable[[Any], None],
     kinked: bool,
 ) -> NDArray:
     """A point at which `function`, which gives its value and slopes, is lower than at `start`."""
@@ -45,10 +44,6 @@ def descend(
             raise _StagnantError
         return value, slopes
 
-    def check(intermediate_result: Any) -> None:
-        if stop.is_set():
-            raise StopIteration
-
     try:
         return minimize(
             watched if kinked else function,
@@ -56,7 +51,7 @@ def descend(
             jac=True,
             method="L-BFGS-B",
             bounds=Bounds(low, high),
-            callback=check,
+            callback=callback,
             options={"maxiter": iterations, "ftol": 1e-13, "gtol": 1e-7, "maxcor": 20},
         ).x
     except _StagnantError:
