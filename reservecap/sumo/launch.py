@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from reservecap._util.errors import InputError
 from reservecap.sumo.scenario import Scenario, opened
+from reservecap.sumo.schedules import pinned
 
 # Options that write, show or listen, override the seed, record only some vehicles, or discard the
 # cars that a plan keeps out.
@@ -91,7 +92,7 @@ class Copy:
             _silenced(scenario, file, "additional") for file in scenario.additional
         ]
         self.inputs["route-files"] = [
-            _silenced(scenario, file, "routes") if _may_set_outputs(file) else file
+            _silenced(scenario, file, "routes") if _needs_changes(file) else file
             for file in scenario.routes
         ]
 
@@ -129,16 +130,20 @@ def _placed(file: Path | bytes, folder: Path, name: str) -> str:
     return str(file).replace("%", "%25")
 
 
-def _may_set_outputs(file: Path) -> bool:
+def _needs_changes(file: Path) -> bool:
     with opened(file) as stream:
-        return bool(re.search(f"{UNRECORDED}|{WRITTEN}|<include".encode(), stream.read()))
+        signs = f"{UNRECORDED}|{WRITTEN}|<(include|flow|personFlow|containerFlow)"
+        return bool(re.search(signs.encode(), stream.read()))
 
 
 def _silenced(scenario: Scenario, file: Path, tag: str) -> bytes:
-    """A file with its outputs sent nowhere, its inputs found again, and every vehicle recorded."""
+    """A file with its outputs sent nowhere, its inputs found again, and every vehicle recorded.
+
+    Its flows keep their pace, whatever end a run is given.
+    """
     root = Element(tag)
     for path, element in scenario.sourced(file):
-        root.append(element)
+        root.append(pinned(scenario, element))
         for part in element.iter():
             for key in {"file", "dest", "output", "href", "edgesFile"} & set(part.attrib):
                 reads = key in ("href", "edgesFile") or (key == "file" and part.tag in READS_FILE)

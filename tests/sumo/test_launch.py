@@ -40,6 +40,11 @@ def test_the_scenarios_output_settings_change_nothing(tmp_path, vehicle_type, op
     assert sumo.Simulator(path).run() == plain and plain.vehicles == 20
 
 
+def test_a_flow_without_an_end_is_not_squeezed_into_the_run(tmp_path):
+    routes = '<flow id="day" begin="0" number="2400"><route edges="WC CE"/></flow>'
+    assert sumo.Simulator(scenario(tmp_path, routes), {"end": 900}).run().vehicles == 2400 / 96
+
+
 @pytest.mark.parametrize("command", [["simulate"], ["optimize", "--refine", "20"]])
 def test_without_the_simulator_the_error_says_how_to_install_it(
     tmp_path, monkeypatch, capsys, command
