@@ -14,6 +14,7 @@ import reservecap as rc
 from reservecap import sumo
 from reservecap._util.threads import each
 from reservecap.design.coordination.platoons import Platoons
+from reservecap.sumo.export import exporter
 from reservecap.sumo.offsets import with_todays_offsets
 from reservecap.sumo.refine.timings import Timing, Timings
 from reservecap.sumo.simulator import Run
@@ -30,7 +31,7 @@ def search(
     """The plan of least delay or, given a `probe` scale, that which serves most there."""
     assert network.source is not None
     simulator, state = sumo.Simulator(network.source), rc.capacity(network).equilibrium
-    signals = state.model.signals
+    signals, export = state.model.signals, exporter(network)
     plan = with_todays_offsets(network.plan, simulator.programmes, simulator.scenario.begin)
     today = plan.groupby("junction")["offset"].first()[signals.junctions].to_numpy()
     pairs = Platoons(state).neighbours()[0]
@@ -43,7 +44,7 @@ def search(
         cycle = (cycles * np.exp(stretch))[group].clip(space.low, space.high).round()
         offsets = (today / cycles[group] + OFFSET_UNIT * np.r_[0, shifts]) * cycle
         timing = space.legal(state.greens * np.exp(greens), cycle, offsets)
-        return sumo.signals_xml(network, space.table(timing))
+        return export(space.table(timing))
 
     def cost(x: NDArray) -> float:
         signals, common = text(x), FIRST_SEED + strategy.countiter

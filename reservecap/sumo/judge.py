@@ -42,7 +42,7 @@ def crossing(surplus: Callable[[float], float], guess: float, most: int | None =
     is interpolated between the nearest rungs, or extrapolated from the last.
     """
     known: dict[int, float] = {}
-    rung, low, high, leap = nearest_rung(guess), None, None, 1
+    rung, low, high = nearest_rung(guess), None, None
     while True:
         known[rung] = value = surplus(rung_scale(rung))
         low, high = (rung, high) if value >= 0 else (low, rung)
@@ -56,8 +56,9 @@ def crossing(surplus: Callable[[float], float], guess: float, most: int | None =
         else:
             # The share falls ever faster, so a deep shortfall is nearer than its slope says.
             estimate = rung + value / (SLOPE + abs(value)) / math.log(RUNG)
+            leap = 2 ** max(len(known) - 3, 0)  # where the share hardly changes
             step = max(leap, round(abs(estimate - rung))) * (1 if value >= 0 else -1)
-            rung, leap = min(max(rung + step, LOWEST), HIGHEST), 2 * leap
+            rung = min(max(rung + step, LOWEST), HIGHEST)
         if len(known) == most:
             return Crossing(RUNG**estimate, low is not None and high is not None)
 

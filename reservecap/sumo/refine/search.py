@@ -1,6 +1,7 @@
 """The search: simulate the starting plans, improve on them in rounds, and race the best.
 
-Each round fits metamodels to all runs so far. Every new plan is the best under its own draw from
+The first round scatters plans widely, as the model may be wrong about which hill is highest.
+Each later round fits metamodels to all runs so far. Every new plan is the best under its own draw from
 them (Thompson sampling), and the plans of a round share one seed. Delay is measured at today's
 demand. Capacity is not measured, which would take several runs: plans are ranked by the traffic
 that they leave unserved at one scale, the probe, which follows the capacity of the best plan.
@@ -21,7 +22,8 @@ from reservecap.sumo.refine.trials import Trial, Trials
 
 ROUNDS = 24  # unless the runs are too few; it must not depend on the cores, as the plan would then
 CHILDREN = 10  # of each plan, in each generation of the search on the metamodels
-DOUBT = 0.5  # how much of the metamodels' uncertainty a draw explores
+DOUBT = 1.0  # how much of the metamodels' uncertainty the boldest draw explores
+SCATTERED = 0.12  # the part of the runs spent on the first round
 FINALISTS = 4
 FLOOR = 5.0  # s for each vehicle, added before taking the logarithm of a delay
 
@@ -108,7 +110,13 @@ class Search:
             batch = [Trial(t, seed, second) for t in ranked if t not in done][:checks]
             parents = [known[n] for n in scores.argmin(axis=0)]
             reach = 0.5 + (self.trials.runs - used - spare) / runs
-            batch += [Trial(t, seed, first) for t in self._propose(parents, reach, seed, first)]
+            if number == 1 and (many := round(SCATTERED * runs)) > size:
+                plans = self._scatter(
+                    list(ranked)[:2], min(many, self.trials.left - spare - checks)
+                )
+            else:
+                plans = self._propose(parents, reach, seed, first)
+            batch += [Trial(timing, seed, first) for timing in plans]
             if not (batch := [trial for trial in dict.fromkeys(batch) if trial not in self._seen]):
                 break  # the rules leave so few plans that all have been tried
         return ranked
@@ -116,7 +124,7 @@ class Search:
     def _fit(self, draws: int) -> None:
         """Fit both metamodels, with the mean as the first of their draws."""
         demand, score = self.trials.approaches.simulator.demand, self._score
-        window, doubts = demand.end - demand.begin, np.r_[0, np.full(draws - 1, DOUBT)]
+        window, doubts = demand.end - demand.begin, np.linspace(0, DOUBT, draws)
         today = {trial: seen for trial, seen in self._seen.items() if trial.scale == 1}
         away = {trial: abs(np.log(trial.scale / self._probe)) for trial in self._seen}
         near = max(0.16, min(away.values()))
@@ -148,6 +156,12 @@ class Search:
         step = int(surplus > 0) + int(surplus > 0.025) - int(surplus < -0.04)
         self._probe = rung_scale(min(nearest_rung(self._probe) + step, nearest_rung(np.inf)))
 
+    def _scatter(self, centres: list[Timing], many: int) -> list[Timing]:
+        """At most `many` plans far from the `centres`: the more promising half of those drawn."""
+        drawn = (self.space.far(centres[n % len(centres)], self.rng) for n in range(2 * many))
+        plans = [timing for timing in drawn if self.goal.admits(timing.greens)] or centres
+        return [plans[n] for n in self._scores(plans)[:, 0].argsort(kind="stable")[:many]]
+
     def _propose(
         self, parents: list[Timing], reach: float, seed: int, scale: float
     ) -> list[Timing]:
@@ -173,7 +187,7 @@ class Search:
         return next((t for t in ordered if t not in taken and self.goal.admits(t.greens)), None)
 
     def _race(self, prior: dict[Timing, float], seeds: Sequence[int], score: Score) -> list[Timing]:
-        """The finalists in order of their score on new seeds, where their prior counts as one."""
+        """The finalists in order of their score on new seeds, and equally of their prior score."""
         trials = [Trial(t, seed, x) for t in prior for x in (1.0, self._probe) for seed in seeds]
         seen, scores = iter(self.trials.observe(trials)), {}
         for timing, before in prior.items():
@@ -181,5 +195,5 @@ class Search:
             delay = np.mean([each.delay for each in today], axis=0)
             usage = np.mean([each.vehicles / each.run.vehicles for each in today], axis=0)
             now = score(delay, 1 - np.mean([each.run.share for each in loaded]), usage)
-            scores[timing] = len(seeds) * float(now) + np.nan_to_num(before)
+            scores[timing] = float(now) + np.nan_to_num(before)
         return sorted(scores, key=scores.__getitem__)

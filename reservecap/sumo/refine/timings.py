@@ -12,6 +12,7 @@ from reservecap.network.signals import Signals
 GREEN_STEP = 0.6  # a green of g seconds moves by about this many √g
 CYCLE_STEP = 0.15  # as a part of the cycle
 OFFSET_STEP = 0.1
+SCATTER = 0.4  # of the logarithms of a lone junction's greens and cycle
 # Changes of cycle, of √split and of scale, that matter about as much as each other.
 CYCLE_UNIT, SPLIT_UNIT = 0.5, 0.15
 FAR = 99  # hops between junctions that exchange no traffic
@@ -108,6 +109,20 @@ class Timings:
             here = self.signals.junction == j
             greens[here] += reach * GREEN_STEP * np.sqrt(greens[here]) * rng.normal(size=here.sum())
         return self.legal(greens, cycles, offsets * cycles / before)
+
+    def far(self, timing: Timing, rng: np.random.Generator) -> Timing:
+        """A legal plan with all splits and cycles changed, the less the more junctions there are.
+
+        Junctions that share a cycle go on sharing one.
+        """
+        before = self.cycles(timing)
+        spread = SCATTER / len(before) ** 0.25
+        greens = timing.greens * np.exp(spread * rng.normal(size=len(timing.greens)))
+        cycles = before.copy()
+        for cycle in np.unique(before):
+            group, wanted = before == cycle, cycle * np.exp(spread * rng.normal())
+            cycles[group] = np.clip(wanted, self.low[group].max(), self.high[group].min())
+        return self.legal(greens, cycles, timing.offsets * cycles / before)
 
     def coordinates(self, timings: list[Timing]) -> NDArray:
         """A row for each plan, such that plans near each other behave alike.

@@ -21,6 +21,7 @@ def test_a_random_walk_meets_only_legal_plans_in_whole_seconds(paper, rule):
     walk = [space.of(state.greens, None)]
     for _ in range(400):
         walk.append(space.near(walk[-1], rng, 2.0))
+    walk += [space.far(timing, rng) for timing in walk[::8]]
     for timing in walk:
         assert not signals.faults(np.array(timing.greens))
         assert not (np.r_[timing.greens, timing.offsets] % 1).any()
