@@ -1,4 +1,4 @@
-"""python -m benchmarks [harmony] [optimisers] [towns] [assignment] [sumo]"""
+"""python -m benchmarks [harmony] [optimisers] [towns] [assignment] [sumo] [offsets]"""
 
 import sys
 from importlib import import_module
@@ -8,7 +8,7 @@ import numba
 
 import reservecap as rc
 
-PARTS = ("harmony", "optimisers", "towns", "assignment", "sumo")
+PARTS = ("harmony", "optimisers", "towns", "assignment", "sumo", "offsets")
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or PARTS
