@@ -1,7 +1,7 @@
 """The search: simulate the starting plans, improve on them in rounds, and race the best.
 
-The first round scatters plans widely, as the model may be wrong about which hill is highest.
-Each later round fits metamodels to all runs so far. Every new plan is the best under its own draw from
+The first round scatters plans widely, as the model may be wrong about which hill is highest. Each
+later round fits metamodels to all runs so far. Every new plan is the best under its own draw from
 them (Thompson sampling), and the plans of a round share one seed. Delay is measured at today's
 demand. Capacity is not measured, which would take several runs: plans are ranked by the traffic
 that they leave unserved at one scale, the probe, which follows the capacity of the best plan.
