@@ -14,13 +14,14 @@ from reservecap.assignment.deterministic.swaps import (
     Swaps,
     along,
     conjugate_gradients,
+    contracted,
     spread,
     totals,
 )
 from reservecap.supply.link_time import link_times
 
 NOISE = 2e-15  # the part of a sum of times that rounding may have made up
-STEPS = 30
+STEPS = 4  # more would balance routes that the next search replaces
 TURNS = 3
 CG_STEPS = 50
 
@@ -42,8 +43,10 @@ def balance(
     """
     amount, now, asked = np.zeros(len(low)), flow.copy(), 0.0
     cost, slope = link_times(links, now)
+    short, leader = contracted(swaps, len(flow))
     for _ in range(STEPS):
-        target = _model_minimum(swaps, cost, slope, amount, low, high)
+        model = (short, _gathered(cost, leader), _gathered(slope, leader))
+        target = _model_minimum(*model, amount, low, high)
         step = np.empty(len(amount))
         for s in range(len(amount)):
             step[s] = target[s] - amount[s]
@@ -59,6 +62,14 @@ def balance(
         if asked <= max(goal, part * moved):
             break
     return amount, now, asked
+
+
+@kernel
+def _gathered(values: NDArray, leader: NDArray) -> NDArray:
+    total = np.zeros(len(values))
+    for a in range(len(values)):
+        total[leader[a]] += values[a]
+    return total
 
 
 @kernel

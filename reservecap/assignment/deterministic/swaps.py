@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reservecap._util.compiled import kernel
-from reservecap.assignment.deterministic.pool import Pool
+from reservecap.assignment.deterministic.pool import Pool, link_key
 
 
 class Swaps(NamedTuple):
@@ -124,6 +124,31 @@ def shifted(
         if after[main[j]] < 1e-14:
             after[main[j]] = 0.0
     return after
+
+
+@kernel
+def contracted(swaps: Swaps, size: int) -> tuple[Swaps, NDArray]:
+    """The swaps with one link for all that move alike, as those along a road do; and that link."""
+    start, link, sign = swaps
+    row, leader, slots = np.zeros(size, np.uint64), np.empty(size, np.uint32), 2 * size + 1
+    for s in range(len(start) - 1):
+        key = link_key(s)
+        for i in range(start[s], start[s + 1]):
+            row[link[i]] += key * np.uint64(np.int64(sign[i]))
+    table = np.full(slots, -1, np.int32)
+    for a in range(size):
+        slot = np.int64(row[a] % np.uint64(slots))
+        while table[slot] >= 0 and row[table[slot]] != row[a]:
+            slot = (slot + 1) % slots
+        if table[slot] < 0:
+            table[slot] = a
+        leader[a] = table[slot]
+    at, kept, signs, m = np.zeros_like(start), np.empty_like(link), np.empty_like(sign), 0
+    for s in range(len(start) - 1):
+        for i in range(start[s], start[s + 1]):
+            kept[m], signs[m], m = link[i], sign[i], m + (leader[link[i]] == link[i])
+        at[s + 1] = m
+    return Swaps(at, kept[:m], signs[:m]), leader
 
 
 @kernel

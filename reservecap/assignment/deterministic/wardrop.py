@@ -4,6 +4,7 @@ Each iteration adds every pair's quickest route to the routes in hand, and then 
 residual is the most by which that changes any link's flow.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from reservecap._util.progress import bar
 from reservecap.assignment.deterministic import search
 from reservecap.assignment.deterministic.balance import balance
 from reservecap.assignment.deterministic.pool import Pool, load, renewed, route_costs
@@ -29,7 +31,7 @@ from reservecap.assignment.routes import Routes
 from reservecap.supply.link_time import link_times
 
 QUICKER = 1e-13  # the part of its time by which a new route must win
-PART = 0.03
+PART = 0.03  # of an iteration's change in flow, to which its balance is solved
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,8 @@ class Deterministic(Equilibrium):
             share = _all_or_nothing(pool, link_times(links, np.zeros(len(links)))[0])
             order = search.no_order(graph.arcs) if graph else None
         flow, residuals = load(pool, share, demand, len(links)), []
-        for step in range(max_steps + 1):
+        steps = range(max_steps + 1)
+        for step in steps if near is not None else _shown(steps):
             before, cost = flow, link_times(links, flow)[0]
             costs, least = route_costs(pool, cost)
             complete = step > 0 or near is None or graph is None
@@ -121,6 +124,13 @@ class Deterministic(Equilibrium):
 
     def mean_cost_slopes(self, weights: NDArray) -> NDArray:
         return load(self.pool, self.share, np.ascontiguousarray(weights, float), len(self.flow))
+
+
+def _shown(steps: range) -> Iterator[int]:
+    with bar(None, "Assigning") as progress:
+        for step in steps:
+            yield step
+            progress.update()
 
 
 def _all_or_nothing(pool: Pool, cost: NDArray) -> NDArray:
