@@ -48,8 +48,6 @@ class Departures:
         chance = scenario.options.get("device.rerouting.probability", "0")
         place = f"{scenario.path}: device.rerouting.probability"
         self._rerouted = 0.0 if chance.startswith("-") else min(number(chance, place), 1)
-        listed = scenario.options.get("device.rerouting.explicit", "")
-        self._equipped = set(listed.replace(",", " ").split())
         self._with_taz = scenario.flag("device.rerouting.with-taz")
         self._shared: dict[tuple[Mix, bool, float | None], Mix] = {}
         steps = seconds(scenario.options.get("route-steps", "200"), f"{scenario.path}: route-steps")
@@ -87,10 +85,8 @@ class Departures:
             self.scenario.unread.look_at(element)
             if len(element) and (stops := len(list(element.iter("stop")))):
                 self.skipped["stops, so that no vehicle waits at one or blocks a lane"] += stops
-            if element.tag == "interval":
-                yield from ((label(path, item), item, element.attrib) for item in element)
-            else:
-                yield label(path, element), element, {}
+            for item, interval in _in_intervals(element, {}):
+                yield label(path, item), item, interval
 
     def _skip_person(self, person: Element) -> None:
         self.skipped[PEOPLE] += 1
@@ -107,8 +103,8 @@ class Departures:
         origin = self._terminus(element, "from", "source", courses is NO_ROUTE)
         destination = self._terminus(element, "to", "sink", courses is NO_ROUTE)
         stops = self.definitions.stops(element, place)
-        junctions = (f"{name}-sink" for name in get("viaJunctions", "").split())
-        via = (*get("via", "").split(), *junctions) or stops
+        junctions = [f"{name}-sink" for name in get("viaJunctions", "").split()]
+        via = tuple(junctions or get("via", "").split() or stops)
         if courses is NO_ROUTE:
             if "" in via or not COORDINATES.isdisjoint(element.attrib):
                 raise InputError(
@@ -141,7 +137,7 @@ class Departures:
     def _kinds(self, element: Element, place: str) -> Mix:
         kinds = self.definitions.named("vType", element.get("type", "DEFAULT_VEHTYPE"), place)
         own = rerouting(element, place) if len(element) else None
-        if is_true(element.get("reroute", "")) or element.get("id") in self._equipped:
+        if is_true(element.get("reroute", "")):
             own = 1.0
         scaled = element.tag != "flow" or len(kinds) == 1  # a flow is scaled before a type is drawn
         if (kinds, scaled, own) not in self._shared:
@@ -153,6 +149,20 @@ class Departures:
                 for share, kind in kinds
             )
         return self._shared[kinds, scaled, own]
+
+
+def _in_intervals(
+    element: Element, interval: Mapping[str, str]
+) -> Iterator[tuple[Element, Mapping[str, str]]]:
+    """An element, or all in an interval, each with its interval. As in SUMO, one ends them all."""
+    if element.tag != "interval":
+        yield element, interval
+        return
+    interval = element.attrib
+    for child in element:
+        yield from _in_intervals(child, interval)
+        if child.tag == "interval":
+            interval = {}
 
 
 def _first(*chances: float | None) -> float:

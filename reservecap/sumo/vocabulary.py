@@ -19,7 +19,6 @@ _OTHER_NAMES = {
     "end": "e",
     "route-steps": "s",
     "device.rerouting.with-taz": "with-taz device.routing.with-taz",
-    "device.rerouting.explicit": "device.rerouting.knownveh",
     "device.rerouting.period": "device.routing.period",
     "device.rerouting.threads": "routing-threads",
     "random": "abs-rand",
@@ -50,7 +49,7 @@ SYNONYMS = {other: name for name, others in _OTHER_NAMES.items() for other in ot
 
 OPTIONS = re.compile(
     r"(net-file|route-files|additional-files|begin|end|scale|route-steps|junction-taz|tls\.all-off"
-    r"|ignore-route-errors|device\.rerouting\.(with-taz|probability|explicit|deterministic|threads)"
+    r"|ignore-route-errors|device\.rerouting\.(with-taz|probability|deterministic|threads)"
     # The rest write, show, or draw random numbers.
     r"|.*(output|dump|log)([.-].*)?|(save|write|gui|window|xml|vehroutes|netstate)[.-].*"
     r"|(person-)?device\.(emissions|tripinfo|vehroute|fcd|ssm|bt\w+)\..*|emissions\..*|phemlight.*"
@@ -61,7 +60,9 @@ OPTIONS = re.compile(
 
 STOPPING_PLACES = ("busStop", "trainStop", "containerStop", "parkingArea", "chargingStation")
 PER_HOUR = ("vehsPerHour", "perHour", "personsPerHour", "containersPerHour")
-WRAPPERS = {"routes", "additional", "additionals", "add", "tlLogics", "tazs"}
+# SUMO looks through any element that it does not know. These are the roots of its files.
+_WRAPPERS = "routes flows trips vehicles vTypes additional additionals add tlLogics tazs"
+WRAPPERS = set(_WRAPPERS.split())
 PERSONS = {"person", "personFlow", "container", "containerFlow"}
 # Elements that only measure, draw, or serve the railway. Nothing inside them is looked at.
 _PASSIVE = """metadata location poly poi e1Detector inductionLoop instantInductionLoop e2Detector

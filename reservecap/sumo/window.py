@@ -97,7 +97,7 @@ def choose_window(departures: Departures, assume: Assumptions) -> Window:
             f"{scenario.path}: no road motor vehicle departs from {low:g} s "
             f"{f'to {high:g} s' if high < math.inf else 'on'}. {REMEDY}"
         )
-    rows = np.concatenate(origins)
+    rows = np.concatenate(list(origins.values()))
     first, last = _extent(departures.items, rows, low, high)
     begin = max(low, first // MINUTE * MINUTE) if assume.begin is None else low
     last = max(MINUTE * math.ceil(round(last / MINUTE, 6)), begin + MINUTE)
@@ -117,23 +117,30 @@ def choose_window(departures: Departures, assume: Assumptions) -> Window:
             f"Demand is the window's mean. From {quarter[0]:g} to {quarter[1]:g} s it is "
             f"{profile.rate(quarter) / profile.rate(span):.1f} times that."
         )
+    if peaks := _peaks(origins, span):
+        origin, own, hour = max(peaks, key=lambda peak: peak[1].count(peak[2]))
+        notes.append(
+            f"Origins with a peak hour of their own ({len(peaks):,}) are averaged over the window. "
+            f"From {hour[0]:g} to {hour[1]:g} s, {origin!r} sends "
+            f"{own.rate(hour) / own.rate(span):.1f} times its mean. {REMEDY}"
+        )
     if span[0] < scenario.begin or span[1] > scenario.end:
         notes.append("The window reaches outside the configured time, where SUMO inserts nobody.")
     closed = assume.end is None and span[1] == last < scenario.end
     return Window(*span, closed, tuple(notes))
 
 
-def _by_origin(items: list[Departure], low: float, high: float) -> list[np.ndarray]:
+def _by_origin(items: list[Departure], low: float, high: float) -> dict[str, np.ndarray]:
     """For each origin, rows of first time, last time and motor vehicles, from `low` to `high`."""
     rows = defaultdict(list)
     for item in items:
         schedule = item.schedule
         if (vehicles := (schedule.before(high) - schedule.before(low)) * item.motor) > 0:
-            origin = item.origin or item.courses[0][1].edges.partition(" ")[0]
+            origin = " ".join(item.origin) or item.courses[0][1].edges.lstrip().partition(" ")[0]
             first = max(schedule.first, low)
             last = first if schedule.vehicles == 1 and not schedule.random else schedule.last
             rows[origin].append((first, min(last, high), vehicles))
-    return [np.array(found) for found in rows.values()]
+    return {origin: np.array(found) for origin, found in rows.items()}
 
 
 def _extent(items: list[Departure], rows: np.ndarray, low: float, high: float) -> Span:
@@ -147,12 +154,20 @@ def _extent(items: list[Departure], rows: np.ndarray, low: float, high: float) -
     return first, last
 
 
-def _uneven(profile: Profile, origins: list[np.ndarray], span: Span) -> bool:
+def _uneven(profile: Profile, origins: dict[str, np.ndarray], span: Span) -> bool:
     """Whether a span has a peak hour, in all or at origins whose peaks may cancel in the sum."""
     if span[1] - span[0] <= HOUR:
         return False
     if profile.rate(profile.busiest(span, HOUR)) > UNEVEN * profile.rate(span):
         return True
-    profiles = (Profile(rows, span[1]) for rows in origins)
-    peaked = sum(p.count(span) for p in profiles if p.stands_out(p.busiest(span, HOUR), span))
+    peaked = sum(own.count(span) for _, own, _ in _peaks(origins, span))
     return peaked > (UNEVEN - 1) * profile.count(span)
+
+
+def _peaks(origins: dict[str, np.ndarray], span: Span) -> list[tuple[str, Profile, Span]]:
+    """The origins whose own busiest hour stands out in a span, with their profiles and hours."""
+    if span[1] - span[0] <= HOUR:
+        return []
+    profiles = ((origin, Profile(rows, span[1])) for origin, rows in origins.items())
+    hours = ((origin, own, own.busiest(span, HOUR)) for origin, own in profiles)
+    return [(origin, own, hour) for origin, own, hour in hours if own.stands_out(hour, span)]

@@ -42,6 +42,7 @@ TRIPS = [
     ('from="in" to="out" via="WC"', ""),
     ('from="in WC" to="CE out"', ""),
     ('from="in" to="out" viaJunctions="C"', ""),
+    ('from="in" to="out" via="WC" viaJunctions="E"', ""),
     ('from="in" to="out" departEdge="1"', ""),
     ('from="SC"', ""),
     ('to="CW"', ""),
@@ -53,6 +54,14 @@ TRIPS = [
     ('fromJunction="N" toJunction="S"', ""),
     ('from="in" to="out"', '<stop busStop="halt" duration="1"/>'),
     ('from="in"', '<stop parkingArea="yard" duration="1"/><stop edge="CS" duration="1"/>'),
+]
+ENVIRONMENT = {"THOUSANDS": "20", "STEM": "x"}
+SPELLINGS = [
+    ("<net-file ", "<net ", "<n "),
+    ("<route-files ", "<routes ", "<r "),
+    ("<additional-files ", "<additional ", "<a "),
+    ('"x.rou', '"${STEM}.rou'),
+    (" value=", " v="),
 ]
 
 
@@ -133,18 +142,26 @@ def write_random(folder, seed, chance):
         if draw.random() < 0.2:
             (folder / f"{n}.xml").write_text(draw.choice([text, f"<routes>{text}</routes>"]))
             text = f'<include href="{n}.xml"/>'
-        parts.append(f"<interval {interval}>{text}</interval>" if interval else text)
+        text = f"<interval {interval}>{text}</interval>" if interval else text
+        around = ["{}", "{}", "{}", "<flows>{}</flows>"]
+        around += ['<interval begin="0" end="9">{}</interval>'] * bool(interval)
+        parts.append(draw.choice(around).format(text))
     # A scaled flow that the run's begin cuts in two may round its vehicles the other way.
     begin, scale = draw.choice([(0, 1), (0, 2), (0 if chance else 1200, 1)])
     options = {
         draw.choice(["begin", "b"]): begin,
-        draw.choice(["end", "e"]): clock(draw, 20_000),
-        "scale": scale,
+        draw.choice(["end", "e"]): draw.choice([clock(draw, 20_000), "${THOUSANDS}000"]),
+        "scale": draw.choice([scale, f"{scale}${{NEVER_SET}}"]),
         "junction-taz": "true",
         draw.choice(["with-taz", "device.rerouting.with-taz"]): draw.choice(["true", "false"]),
         "device.rerouting.probability": draw.choice([-1, -1, 0.5 if chance else 1]),
     }
-    return scenario(folder, NAMED + "".join(parts), PLACES + TYPES, ring(), **options)
+    path = scenario(folder, NAMED + "".join(parts), PLACES + TYPES, ring(), **options)
+    text = path.read_text()
+    for spellings in SPELLINGS:
+        text = text.replace(spellings[0], draw.choice(spellings))
+    path.write_text(text)
+    return path
 
 
 def run_sumo(path, *options):

@@ -9,7 +9,13 @@ from reservecap.sumo.scenario import Scenario
 from reservecap.sumo.schedules import pinned
 from reservecap.sumo.traffic import read_traffic
 from tests.sumo.cases import flow, scenario
-from tests.sumo.generated import driven_in_model, driven_in_sumo, write_random
+from tests.sumo.generated import ENVIRONMENT, driven_in_model, driven_in_sumo, write_random
+
+
+@pytest.fixture(autouse=True)
+def environment(monkeypatch):
+    for name, value in ENVIRONMENT.items():
+        monkeypatch.setenv(name, value)
 
 
 def whole_run(path):

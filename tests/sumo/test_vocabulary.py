@@ -68,6 +68,8 @@ def test_entities_are_refused(tmp_path):
         ({"additional": '<vaporizer id="WC" begin="0" end="9"/>'}, "<vaporizer> (1)"),
         ({"additional": '<calibrator id="c" edge="WC" pos="9"/>'}, "<calibrator> (1)"),
         ({"additional": programme([(*TWO_STAGES[0], 'yellow="2"'), *TWO_STAGES[1:]])}, "yellow"),
+        ({"routes": CARS + f"<group>{flow('NC CS', 9)}</group>"}, "<group> (1)"),
+        ({"device.rerouting.explicit": "WC-CE.0"}, "explicit=WC-CE.0"),
         ({"max_num_vehicles": 50}, "max-num-vehicles=50"),
         ({"random_depart_offset": 900}, "random-depart-offset=900"),
         ({"load_state": "noon.xml"}, "load-state=noon.xml"),

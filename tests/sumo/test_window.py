@@ -69,13 +69,19 @@ def test_the_peak_hour_of_single_vehicles_is_the_one_that_counting_finds(tmp_pat
 
 
 def test_even_demand_keeps_all_its_hours(tmp_path):
-    found = window(tmp_path, cars(0, 10800, 500) + cars(3600, 7200, 20, start="NC"))
+    found = window(tmp_path, cars(0, 10800, 500) + cars(3600, 7200, 20))
     assert found[:2] == (0, 10800) and not found.notes
 
 
 def test_peaks_that_cancel_in_the_total_are_not_averaged(tmp_path):
     found = window(tmp_path, cars(0, 3600, 600) + cars(3600, 7200, 600, start="NC"))
     assert found[:2] == (0, 3600) and "peak hour" in found.notes[0]
+
+
+def test_the_peak_of_a_small_origin_is_reported(tmp_path):
+    found = window(tmp_path, cars(0, 10800, 5000) + cars(3600, 7200, 300, start="NC"))
+    assert found[:2] == (0, 10800)
+    assert "3600 to 7200 s, 'NC' sends 3.0 times" in found.notes[0]
 
 
 def test_a_surge_within_the_hour_is_reported(tmp_path):
