@@ -6,6 +6,7 @@ links, most of them one-way, 245 zones, 17,000 pairs, and a day's trips on an ho
 
 import math
 import time
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -27,14 +28,15 @@ def region(nodes: int, power: float, saturation: float) -> rc.Network:
     for corners in Delaunay(places).simplices.tolist():
         for u, v in zip(corners, corners[1:] + corners[:1], strict=True):
             roads.add_edge(u, v, weight=math.dist(places[u], places[v]))
-    kept, rows = nx.minimum_spanning_tree(roads), []
+    kept = nx.minimum_spanning_tree(roads)
+    rows: list[tuple] = []
     for u, v, km in roads.edges(data="weight"):
         if kept.has_edge(u, v) or (km < 5 and rng.random() < 0.3):
             speed, flow = [(50, 900), (70, 1500), (110, 4000)][rng.integers(3)]
             for a, b in ((u, v), (v, u)):
                 stops = [a, *(f"{a}.{b}.{n}" for n in range(rng.integers(1, 3))), b]
                 seconds = 3600 * km / speed / (len(stops) - 1)
-                rows += [(*ends, seconds, flow) for ends in zip(stops, stops[1:], strict=False)]
+                rows += [(*ends, seconds, flow) for ends in pairwise(stops)]
     homes = rng.choice(len(places), nodes // 20, replace=False)
     rows += [(*ends, 60, None) for n in homes for ends in ((f"z{n}", n), (n, f"z{n}"))]
     links = pd.DataFrame(
