@@ -13,8 +13,8 @@ from reservecap.api.search import unsignalled
 from reservecap.api.undetermined import undetermined_flows
 from reservecap.assignment import pfe
 from reservecap.assignment.equilibrium import MAX_STEPS, TOLERANCE, Equilibrium
+from reservecap.assignment.from_scratch import from_scratch
 from reservecap.assignment.model import Model
-from reservecap.assignment.solvers import attempt, with_all_routes
 from reservecap.design.limits import Today
 from reservecap.design.options import Options
 from reservecap.design.options.equity import Equity
@@ -41,7 +41,8 @@ def assign(
 
     `solver` is "newton" or the paper's "pfe", whose `averaging` is "adaptive", "successive" or
     "none". A residual above `tolerance` (veh/h) raises ConvergenceError, unless
-    `allow_unconverged` asks for the unfinished result.
+    `allow_unconverged` asks for the unfinished result. Only where an overload is so vast that
+    floating point cannot reach the default tolerance does a note give the residual instead.
 
     `multipliers`, `expansions` and `tolls` are the tables of an optimised result. Multipliers
     set the demand, and so μ; a `mu` other than 1 scales them to that total.
@@ -56,6 +57,7 @@ def assign(
     model, grown = changed(model, network, multipliers, expansions, tolls)
     mu = grown if mu == 1 else mu
     state: Equilibrium
+    notes: list[str] = []
     if solver == "pfe":
         if model.route_choice != "logit":
             raise InputError("The PFE solves only logit route choice. Leave out the solver.")
@@ -63,13 +65,11 @@ def assign(
         state, history = pfe.estimate(model, greens, float(mu), averaging, tolerance, limit)
     else:
         limit = max_iterations or MAX_STEPS
-        state = with_all_routes(
-            attempt(model, greens, mu, None, tolerance, limit), tolerance, limit
-        )
+        state, notes = from_scratch(model, greens, mu, tolerance, limit)
         history = pd.DataFrame({"residual": state.residuals}).reset_index(names="iteration")
     state = state if allow_unconverged else state.checked()
     result = with_given_offsets(Result(network, solver, state, _history=history))
-    result = result.adding(**change_tables(state, network))
+    result = result.adding(*notes, **change_tables(state, network))
     return with_route_caveats(result, model) if state.converged else result
 
 
