@@ -10,6 +10,7 @@ from reservecap.assignment.choice_sets import Choices
 from reservecap.assignment.routes import Routes
 from reservecap.network import Network
 from reservecap.network.graph import TurnGraph
+from reservecap.network.schema import column
 from reservecap.network.settings import per_second
 from reservecap.network.signals import Signals
 from reservecap.supply import capacity
@@ -55,7 +56,7 @@ class Model:
             graph=graph,
             route_choice=settings.route_choice,
             alpha=per_second(settings.alpha),
-            max_saturation=np.full(len(links), float(settings.max_saturation)),
+            max_saturation=settings.max_saturation * column("links", table, "peak_factor"),
         )
 
     @cached_property

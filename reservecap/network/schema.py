@@ -41,6 +41,8 @@ TABLES = {
         "lane_flow": Column(float, math.nan, low=SMALLEST, extra=True),
         "tollable": Column(bool, False, extra=True),
         "street": Column(str, "", extra=True),
+        "arrival_variance": Column(float, 1.0, low=0.01, high=1e3, extra=True),
+        "peak_factor": Column(float, 1.0, low=0.01, high=1, extra=True),
         # What holds a link's traffic back besides its red: see supply/hindrance.py.
         "opposing_flow": Column(float, math.nan, high=1e6, extra=True),
         "opposing_gap": Column(float, 6.0, high=1e3, extra=True),

@@ -4,15 +4,17 @@ Before it, the road may have fewer lanes, and side roads may join the queue. Aft
 that follows soon makes drivers choose their lane early.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from reservecap.sumo.discharge import PRIORITY
+from reservecap.sumo.discharge import PRIORITY, Discharge
 from reservecap.sumo.roads import Movement, Roads, Route
 
 QUEUE_REACH = 150.0  # m behind a stop line, within which a queue is followed
 MAIN_FEEDER = 0.6  # of the traffic that comes onto an edge
+OTHER_TRAFFIC = 0.1  # of a queue's own flow
 # Drivers keep to the lanes for a turn that is 50 m ahead, and 1 in 400 more strays with each metre.
 LANE_KEPT, LANE_FADE, LANE_REACH = 50.0, 400.0, 300.0
 Choices = dict[frozenset[int], float]  # veh/h that may use just these lanes
@@ -105,6 +107,24 @@ def narrowing(
             inside = roads.crossing(roads.connections((main, here))[0])
             return Narrowing(distance + sum(lane.getLength() for lane in inside), feeding)
     return None
+
+
+def room(discharge: Discharge, edge: str, flow: float) -> float:
+    """The metres that a queue can grow back before it holds up traffic with another way to go.
+
+    That traffic must be a part worth counting of the queue's own `flow`. A queue that reaches the
+    network's edge first holds up nobody, and has endless room.
+    """
+    roads, distance, seen = discharge.roads, 0.0, set()
+    while edge not in seen and (feeders := discharge.feeders.get(edge)):
+        seen.add(edge)
+        distance += roads.edges[edge].getLength()
+        main = max(feeders, key=feeders.__getitem__)
+        passing = sum(discharge.leaving[before] for before in feeders)
+        if passing - feeders[main] > OTHER_TRAFFIC * flow:
+            return distance
+        edge = main
+    return math.inf
 
 
 def side_roads(

@@ -11,6 +11,7 @@ CHOICES = {
     "routes": ("kept", "free"),
     "min_dur": ("keep", "ignore"),
     "blocking": ("model", "ignore"),
+    "surges": ("model", "ignore"),
 }
 MAY_BE_ZERO = ("yield_gap", "minor_gap", "merge_gap", "short_edge", "start_up_loss")
 
@@ -20,11 +21,9 @@ class Assumptions:
     """Each may be set with `--assume KEY=VALUE`. None is decided from the scenario."""
 
     saturation_flow: float = 1800  # veh/h of green, for a straight lane at 50 km/h
-    start_up_loss: float | None = None  # s of each green; by default it grows with the speed limit
     yield_gap: float = 6  # s that each opposing vehicle takes from a yielding green
     minor_gap: float = 5  # s that each vehicle with priority takes from a minor road across it
-    merge_gap: float = 6.5  # s, the same for a minor road that joins its lane
-    blocking: str = "model"  # whether queues fill turn bays and block side roads
+    merge_gap: float = 8  # s, the same for a minor road that joins its lane
     short_edge: float = 5  # m; a shorter edge with right of way limits no flow
     begin: float | None = None  # s; the demand is the departures from begin to end
     end: float | None = None
@@ -33,6 +32,9 @@ class Assumptions:
     min_dur: str = "keep"  # whether a phase's minDur is a minimum green
     min_cycle: float | None = None  # s
     max_cycle: float | None = None
+    start_up_loss: float | None = None  # s of each green; by default it grows with the speed limit
+    blocking: str = "model"  # whether queues fill turn bays and block side roads
+    surges: str = "model"  # whether uneven departures add delay and call for spare capacity
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, str | float]) -> "Assumptions":

@@ -3,7 +3,7 @@
 A queue discharges one vehicle every  τ + spacing/(0.8·v)  seconds and a little more, where τ is
 the drivers' time gap and v the lowest speed limit on the way through the junction; the little
 more is set so that the default car at 50 km/h has the assumed saturation flow. The constants
-were measured on single junctions, as `docs/sumo.md` describes.
+were measured on single junctions, as `docs/street-model.md` describes.
 """
 
 from collections import defaultdict
@@ -75,9 +75,11 @@ class Discharge:
         self.spacing, self.tau = getattr(demand, "spacing", SPACING), getattr(demand, "tau", TAU)
         self.flows: Mapping[Movement, float] = demand.movement_flows()
         self.feeders: dict[str, dict[str, float]] = defaultdict(dict)  # veh/h from each edge
+        self.leaving: dict[str, float] = defaultdict(float)  # veh/h to all edges
         self.traffic: dict[Any, list[tuple[Any, float]]] = defaultdict(list)  # by node
         for (edge, onward), flow in self.flows.items():
             self.feeders[onward][edge] = flow
+            self.leaving[edge] += flow
             connections = roads.connections((edge, onward))
             self.traffic[connections[0].getJunction()] += [
                 (connection, flow / len(connections)) for connection in connections
@@ -88,7 +90,7 @@ class Discharge:
         """What a connection offers under today's programme."""
         programme = self.roads.programme(connection)
         states, weights = self._states(connection, programme), phase_weights(programme)
-        headway = self.headway(connection)
+        speed, headway = self.speed(connection), self.headway(connection)
         free = np.array([state in PRIORITY + YIELDING for state in states], float)
         yields = np.array([state in YIELDING for state in states])
         stops = np.array([state in STOPPING for state in states])
@@ -102,23 +104,26 @@ class Discharge:
         crossing = sum(flow * moving / (moving @ weights) for _, flow, moving in foes) + 0 * free
         for p in np.flatnonzero(stops):
             free[p] = siegloch_share(self.assume.minor_gap, crossing[p]) / (1 + STOP_TIME / headway)
-        opposed, inside = yields & ~stops & (crossing > 0), self.roads.crossing(connection)
+        opposed = yields & ~stops & (crossing > 0)
         cycle = programme.time(programme.order())
+        speed = min(speed, GIVE_WAY_SPEED) if opposed.any() else speed
         return Stream(
-            saturation_flow=3600 / headway,
+            saturation_flow=3600 / self._headway_at(speed),
             loss=self._loss(connection),
             free=free,
             opposed=opposed,
             opposition=self._at_signal(foes, opposed * weights, weights),
-            # The first of several lanes inside the junction is a place to wait.
-            sneakers=1 + inside[0].getLength() // self.spacing if len(inside) > 1 else 0.0,
+            sneakers=self._sneakers(connection, programme, opposed, free),
             green=cycle * (opposed @ weights),
             cycle=cycle,
         )
 
     def headway(self, connection: Any) -> float:
         """The seconds between the vehicles of a queue."""
-        slower = (self.spacing / self.speed(connection) - SPACING / SPEED) / PACE + self.tau - TAU
+        return self._headway_at(self.speed(connection))
+
+    def _headway_at(self, speed: float) -> float:
+        slower = (self.spacing / speed - SPACING / SPEED) / PACE + self.tau - TAU
         usual = 3600 / self.assume.saturation_flow
         return max(usual + slower, usual / 2)
 
@@ -132,6 +137,19 @@ class Discharge:
         if self.assume.start_up_loss is not None:
             return self.assume.start_up_loss
         return max(0.0, self.speed(connection) / (2 * ACCELERATION) - AMBER_USED)
+
+    def _sneakers(
+        self, connection: Any, programme: Programme, opposed: NDArray, free: NDArray
+    ) -> float:
+        """The vehicles that wait inside the junction, on the first of several lanes there.
+
+        They gain nothing where a protected green follows, since they leave at its expense.
+        """
+        inside, order = self.roads.crossing(connection), programme.order()
+        after = np.roll(order, -1)[opposed[order]]
+        if len(inside) < 2 or (free[after] * ~opposed[after] == 1).any():
+            return 0.0
+        return 0.5 + inside[0].getLength() // self.spacing
 
     def _foes(self, connection: Any, programme: Programme | None) -> list[tuple[Any, float, Any]]:
         """The connections with priority: each one's flow, and whether it moves in each phase."""
@@ -178,10 +196,8 @@ class Discharge:
                 bunched += flow * self.platooned(before, reach - 1)
         if not bunched:
             return 0.0
-        leaving = self.roads.edges[edge].getOutgoing()
-        flow = sum(self.flows.get((edge, to.getID()), 0) for to in leaving)
         dispersed = 1 + self.roads.time(edge) / PLATOON_LIFE
-        return bunched / max(flow, sum(feeders.values())) / dispersed
+        return bunched / max(self.leaving[edge], sum(feeders.values())) / dispersed
 
     def _states(self, connection: Any, programme: Programme | None) -> list[str]:
         """What a connection is shown in each phase of a programme."""

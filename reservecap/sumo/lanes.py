@@ -40,6 +40,8 @@ class LaneGroup(NamedTuple):
     opposed: NDArray  # whether it gives way
     loss: float  # s at each start
     headway: float  # s
+    lanes: float  # that it owns
+    mu: float  # the multiple of today's flows that fills its edge
     hindrances: dict[str, Any]  # columns of the links table
 
     @property
@@ -116,6 +118,8 @@ class Lanes:
                     opposed=np.broadcast_to(opposed, weights.shape),
                     loss=parts @ [s.loss for s in streams],
                     headway=parts @ [3600 / s.saturation_flow for s in streams],
+                    lanes=owned.sum(),
+                    mu=at.mu,
                     hindrances=hindrances,
                 )
             )

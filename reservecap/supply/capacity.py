@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from reservecap._util.compiled import kernel
 from reservecap.network import Network
+from reservecap.network.schema import column
 from reservecap.network.signals import Signals
 from reservecap.supply.hindrance import Hindrances, find_hindrances, hinder, hindered_slopes
 from reservecap.supply.link_time import LINK
@@ -36,6 +37,7 @@ def build(network: Network, signals: Signals) -> tuple[NDArray, Wiring]:
     links["free_time"] = table["free_flow_time"]
     links["saturation_flow"] = table["saturation_flow"].fillna(np.inf)
     links["b"], links["power"], links["share"] = table["b"], table["power"], 1.0
+    links["surge"] = column("links", table, "arrival_variance") - 1
     hindrances = find_hindrances(table, network.stages, signals)
     if settings.delay == "signal":
         queued = signals.link_junction >= 0

@@ -12,7 +12,7 @@ from reservecap._util.compiled import kernel
 
 LEAST = 0.02  # of its flow that a yielding stream keeps, however busy the junction
 FULLEST = 0.95  # the flow ratio or degree of saturation at which a queue stops growing here
-MOST_BLOCKED = 0.8  # of the time; drivers in a standing queue let some others in
+MOST_BLOCKED = 0.95  # of the time; drivers in a standing queue let some others in
 HEADWAY = 2.0  # s between the vehicles that leave a queue in one lane
 
 
@@ -69,6 +69,5 @@ def blocking_odds(share: Any, cycle: Any, flow_ratio: Any, storage: float) -> An
     queued = (1 - share) / (1 - y)
     square = saturation * saturation
     back = y * queued * cycle / HEADWAY + square * square / (2 * (1 - saturation))
-    reach = back / (2 * storage + 1)
-    blocked = MOST_BLOCKED * queued * reach * reach / (1 + reach * reach)
+    blocked = MOST_BLOCKED * queued * back / (back + storage / 2 + 0.1)
     return blocked / (1 - blocked)

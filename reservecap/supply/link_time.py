@@ -2,15 +2,16 @@
 
 With green share λ, cycle c, capacity C = sλ, degree of saturation X = flow/C and period T in hours:
 
-    signal:  t = t0 + c(1−λ)² / (2(1 − λ·min(X,1))) + 900T·[X − 1 + sqrt((X−1)² + 4X/(CT))]
-    yield:   t = t0 + 3600/C − 3600/s             + 900T·[X − 1 + sqrt((X−1)² + 8X/(CT))]
+    signal:  t = t0 + c(1−λ)² / (2(1 − λ·min(X,1))) + 900T·[X − 1 + sqrt((X−1)² + 4IX/(CT))]
+    yield:   t = t0 + 3600/C − 3600/s             + 900T·[X − 1 + sqrt((X−1)² + 8IX/(CT))]
     bpr:     t = t0·(1 + b·X^power)
 
 The first is the control delay of the Highway Capacity Manual (2000) for an isolated fixed-time
 signal: Webster's uniform delay, and an overflow delay of Akçelik's form. The paper gives no
 function; we inferred this one from its Table 4. The second is the manual's delay on a minor road,
 less that of an empty junction; there λ is the share of time that gaps leave. The third is the
-function of the Bureau of Public Roads.
+function of the Bureau of Public Roads. I is the ratio of the variance of arrivals to their mean:
+1 for random arrivals, as in the paper, and more where traffic comes in surges.
 """
 
 import math
@@ -22,8 +23,8 @@ from numpy.typing import NDArray
 from reservecap._util.compiled import kernel
 
 # A link under a plan. `period` is T, or 0 where BPR applies; no limit is an infinite flow.
-# A link that gives way has a period but no cycle.
-FIELDS = ("free_time", "saturation_flow", "b", "power", "period", "share", "cycle", "toll")
+# A link that gives way has a period but no cycle. `surge` is I − 1.
+FIELDS = ("free_time", "saturation_flow", "b", "power", "period", "share", "cycle", "toll", "surge")
 LINK = np.dtype([(name, float) for name in FIELDS])
 # The signal delay has a kink at X = 1, where the optimum lies. Slopes there come from below.
 KINK = 1 + 1e-9
@@ -52,7 +53,8 @@ def webster_uniform_delay(link: Any, saturation: float) -> tuple[float, float, f
 @kernel
 def queue_constant(link: Any) -> float:
     """The factor of X under the root: twice as much for gaps, which come at random, as greens."""
-    return (4 if link.cycle > 0 else 8) / (link.saturation_flow * link.share * link.period)
+    variance = (4 if link.cycle > 0 else 8) * (1 + link.surge)
+    return variance / (link.saturation_flow * link.share * link.period)
 
 
 @kernel

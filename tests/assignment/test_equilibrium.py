@@ -78,7 +78,7 @@ def test_bpr_at_a_signal_uses_the_green_share_of_capacity():
 @pytest.mark.parametrize("period", [0, 0.25, 1])
 @pytest.mark.parametrize("flow", [5.0, 400.0, 715.0, 1500.0])
 def test_link_integral_and_derivatives_match_numerical_ones(period, flow):
-    links = np.array([(12, 1800, 0.15, 4, period, 0.4, 90, 3)], LINK)
+    links = np.array([(12, 1800, 0.15, 4, period, 0.4, 90, 3, 2)], LINK)
 
     def time(x, field="share", step=0.0):
         changed = links.copy()
