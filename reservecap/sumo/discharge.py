@@ -143,13 +143,14 @@ class Discharge:
     ) -> float:
         """The vehicles that wait inside the junction, on the first of several lanes there.
 
-        They gain nothing where a protected green follows, since they leave at its expense.
+        They gain little where a protected green follows, since they leave at its expense.
         """
         inside, order = self.roads.crossing(connection), programme.order()
         after = np.roll(order, -1)[opposed[order]]
-        if len(inside) < 2 or (free[after] * ~opposed[after] == 1).any():
+        protected = (free[after] * ~opposed[after] == 1).any()
+        if len(inside) < 2:
             return 0.0
-        return 0.5 + inside[0].getLength() // self.spacing
+        return 0.5 + (0 if protected else inside[0].getLength() // self.spacing)
 
     def _foes(self, connection: Any, programme: Programme | None) -> list[tuple[Any, float, Any]]:
         """The connections with priority: each one's flow, and whether it moves in each phase."""
