@@ -112,18 +112,20 @@ def narrowing(
 def room(discharge: Discharge, edge: str, flow: float) -> float:
     """The metres that a queue can grow back before it holds up traffic with another way to go.
 
-    That traffic must be a part worth counting of the queue's own `flow`. A queue that reaches the
-    network's edge first holds up nobody, and has endless room.
+    That traffic must be a part worth counting of the queue's own `flow`. A queue that first reaches
+    the edge on which most of its traffic starts holds up nobody, and has endless room.
     """
     roads, distance, seen = discharge.roads, 0.0, set()
-    while edge not in seen and (feeders := discharge.feeders.get(edge)):
+    while edge not in seen:
+        feeders = discharge.feeders.get(edge, {})
+        if 2 * sum(feeders.values()) <= discharge.leaving[edge]:
+            break
         seen.add(edge)
         distance += roads.edges[edge].getLength()
-        main = max(feeders, key=feeders.__getitem__)
-        passing = sum(discharge.leaving[before] for before in feeders)
-        if passing - feeders[main] > OTHER_TRAFFIC * flow:
+        passing = sum(discharge.leaving[before] - joining for before, joining in feeders.items())
+        if passing > OTHER_TRAFFIC * flow:
             return distance
-        edge = main
+        edge = max(feeders, key=feeders.__getitem__)
     return math.inf
 
 

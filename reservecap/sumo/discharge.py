@@ -108,7 +108,7 @@ class Discharge:
         cycle = programme.time(programme.order())
         speed = min(speed, GIVE_WAY_SPEED) if opposed.any() else speed
         return Stream(
-            saturation_flow=3600 / self._headway_at(speed),
+            saturation_flow=3600 / self._headway_at(speed) / self._merging(connection),
             loss=self._loss(connection),
             free=free,
             opposed=opposed,
@@ -132,6 +132,12 @@ class Discharge:
         minor = not self.roads.programme(connection) and connection.getState() in YIELDING
         top = GIVE_WAY_SPEED if minor else TOP_SPEED
         return min(top, *(max(lane.getSpeed(), 0.1) for lane in lanes))
+
+    def _merging(self, connection: Any) -> int:
+        """The lanes of its edge that lead into the same lane, and so take turns in the junction."""
+        movement = connection.getFrom().getID(), connection.getTo().getID()
+        target = connection.getToLane().getIndex()
+        return len({start for start, end in self.roads.lane_pairs(movement) if end == target})
 
     def _loss(self, connection: Any) -> float:
         if self.assume.start_up_loss is not None:

@@ -27,7 +27,7 @@ from reservecap.sumo.offsets import with_todays_offsets
 from reservecap.sumo.programmes import Programme, Stage
 from reservecap.sumo.roads import CAR, Movement, Roads, Route
 from reservecap.sumo.scenario import Scenario
-from reservecap.sumo.surges import surge_columns
+from reservecap.sumo.surges import with_surges
 from reservecap.sumo.tables import link_columns, stage_table
 from reservecap.sumo.traffic import read_traffic
 
@@ -71,8 +71,7 @@ def read(path: str | Path, assume: Mapping[str, str | float] | None = None) -> N
     plan = with_todays_offsets(_plan(programmes, stages, assumed), programmes, scenario.begin)
     columns = link_columns(lanes.discharge, groups, stages)
     if assumed.surges == "model":
-        for link, found in surge_columns(lanes.discharge, demand, groups).items():
-            columns[link] |= found
+        columns = with_surges(columns, lanes.discharge, demand, groups)
     settings = _settings(plan, assumed)
     return Network(
         **_road_tables(roads, groups, _pairs(demand, kept), columns, kept),

@@ -2,16 +2,21 @@
 
 Surges leave queues behind long before a link is full on average. That costs delay, which
 `arrival_variance` states. Where such a queue would hold up other traffic, the link must also have
-the capacity for its peak, which `peak_factor` states.
+the capacity for its peak, which `peak_factor` states. A side road whose surges come with those of
+the queue that blocks it meets more than that queue's mean flow, which `blocking_flow` states.
 """
 
 import math
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.ndimage import uniform_filter1d
 
+from reservecap.network.schema import split_route
 from reservecap.sumo.approaches import room
 from reservecap.sumo.demand import Demand
 from reservecap.sumo.discharge import Discharge
@@ -19,26 +24,34 @@ from reservecap.sumo.lanes import LaneGroup
 
 SLICE = 60.0  # s, about a cycle
 USUAL_SATURATION = 0.6  # at which the formula for delay is matched to the departures
-PEAKS = (15, 20, 30, 45, 60, 120)  # slices; the first is the peak period of the HCM
+PEAKS = (30, 45, 60, 120)  # slices; the queue of a briefer peak is gone again soon
+QUEUE_LIFE = 5  # slices over which arrivals make one queue
 LEAST_PEAK_FACTOR, MOST_VARIANCE = 0.5, 50.0
+Columns = dict[str, Any]
 
 
-def surge_columns(
-    discharge: Discharge, demand: Demand, groups: list[LaneGroup]
-) -> dict[str, dict[str, float]]:
-    """The two columns, for the groups that have a signal or give way and whose traffic surges."""
-    stopping = [g for g in groups if g.programme or "opposing_flow" in g.hindrances]
-    columns = {}
-    for group, counts in zip(stopping, arrivals(demand, stopping), strict=True):
-        if counts.sum() >= 1:
-            metres = room(discharge, group.edge, group.flow)
-            storage = metres * group.lanes / discharge.spacing
-            found = {
-                "arrival_variance": arrival_variance(counts, 4 if group.programme else 8),
-                "peak_factor": peak_factor(group.mu * counts, storage),
-            }
-            columns[group.id] = {k: round(v, 3) for k, v in found.items() if round(v, 3) != 1}
-    return columns
+def with_surges(
+    columns: Mapping[str, Columns], discharge: Discharge, demand: Demand, groups: list[LaneGroup]
+) -> dict[str, Columns]:
+    """The links' columns, with those of the groups that stop or give way and whose traffic surges."""
+    found = {link: dict(own) for link, own in columns.items()}
+    stopping = [g for g in groups if g.programme or {"opposing_flow", "blocked_by"} & {*found[g.id]}]
+    counts = {group.id: row for group, row in zip(stopping, arrivals(demand, stopping), strict=True)}
+    for group in stopping:
+        if (own := counts[group.id]).sum() < 1:
+            continue
+        storage = room(discharge, group.edge, group.flow) * group.lanes / discharge.spacing
+        factors = {
+            "arrival_variance": arrival_variance(own, 4 if group.programme else 8),
+            "peak_factor": peak_factor(group.mu * own, storage),
+        }
+        found[group.id] |= {k: round(v, 3) for k, v in factors.items() if round(v, 3) != 1}
+        if queues := split_route(found[group.id].get("blocked_by", "")):
+            more = coincidence(own, sum(counts[link] for link in queues))
+            for link in queues:
+                met = round(more * columns[link]["blocking_flow"], 2)
+                found[link]["blocking_flow"] = max(found[link]["blocking_flow"], met)
+    return found
 
 
 def arrivals(demand: Demand, groups: list[LaneGroup]) -> NDArray:
@@ -76,6 +89,13 @@ def arrival_variance(counts: NDArray, k: float) -> float:
     delay, capacity = SLICE * queue.mean() / counts.mean(), served * 3600 / SLICE
     variance = delay / 900 * (delay / 900 + 2 * (1 - x)) * capacity / (k * x)
     return min(max(1.0, variance), MOST_VARIANCE)
+
+
+def coincidence(own: NDArray, other: NDArray) -> float:
+    """The other stream's flow as this one's drivers meet it, over its mean flow."""
+    if not other.any():
+        return 1.0
+    return own @ uniform_filter1d(other, QUEUE_LIFE) / (own.sum() * other.mean())
 
 
 def peak_factor(counts: NDArray, storage: float) -> float:
