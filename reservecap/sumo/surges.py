@@ -33,10 +33,14 @@ Columns = dict[str, Any]
 def with_surges(
     columns: Mapping[str, Columns], discharge: Discharge, demand: Demand, groups: list[LaneGroup]
 ) -> dict[str, Columns]:
-    """The links' columns, with those of the groups that stop or give way and whose traffic surges."""
+    """The columns again, with those for the surges of each group that stops or gives way."""
     found = {link: dict(own) for link, own in columns.items()}
-    stopping = [g for g in groups if g.programme or {"opposing_flow", "blocked_by"} & {*found[g.id]}]
-    counts = {group.id: row for group, row in zip(stopping, arrivals(demand, stopping), strict=True)}
+    stopping = [
+        g for g in groups if g.programme or {"opposing_flow", "blocked_by"} & {*found[g.id]}
+    ]
+    counts = {
+        group.id: row for group, row in zip(stopping, arrivals(demand, stopping), strict=True)
+    }
     for group in stopping:
         if (own := counts[group.id]).sum() < 1:
             continue
@@ -47,7 +51,7 @@ def with_surges(
         }
         found[group.id] |= {k: round(v, 3) for k, v in factors.items() if round(v, 3) != 1}
         if queues := split_route(found[group.id].get("blocked_by", "")):
-            more = coincidence(own, sum(counts[link] for link in queues))
+            more = coincidence(own, np.sum([counts[link] for link in queues], axis=0))
             for link in queues:
                 met = round(more * columns[link]["blocking_flow"], 2)
                 found[link]["blocking_flow"] = max(found[link]["blocking_flow"], met)

@@ -115,7 +115,10 @@ def test_a_side_road_is_blocked_more_the_nearer_and_the_longer_the_queue():
         return capacity(network, "side road")
 
     assert side(0, 800) < side(4, 800) < side(4, 300) < side(200, 300)
-    assert side(200, 300) == pytest.approx(1800, rel=1e-3)
+    assert side(1e4, 300) == pytest.approx(1800, rel=1e-3)
+    # y = 1/6: a queue stands for 0.6 of the cycle, and reaches back 3 cars and 1/108 left over.
+    back = 3 + 1 / 108
+    assert side(4, 300) == pytest.approx(1800 * (1 - 0.95 * 0.6 * back / (back + 2.1)), rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(3))
