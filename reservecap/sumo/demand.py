@@ -101,9 +101,7 @@ class DemandReader:
             if inside:
                 self._add(item, inside)
         given = sum(self._vehicles.values())
-        kept = (
-            self.assume.routes or ("kept" if sum(self._trips.values()) < given else "free")
-        ) == "kept"
+        kept = self.assume.routes != "free"
         self._route_trips(kept)
         if not self._vehicles:
             raise InputError(
