@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.patches import FancyArrowPatch
+from matplotlib.ticker import MaxNLocator
 
 from reservecap._util.errors import InputError
 from reservecap.answer import Answer
@@ -20,20 +21,26 @@ PAIR = ["origin", "destination"]
 MOST_PAIRS, MOST_CALLED_OUT = 30, 8
 
 
-def growth_map(result: Answer, ax: Axes | None = None) -> Axes:
-    """An arrow for each pair, coloured by its multiplier. Of many pairs, the largest are drawn."""
+def growth_map(result: Answer, ax: Axes | None = None, *, top: float = 1) -> Axes:
+    """An arrow for each pair, coloured by its multiplier. Of many pairs, the largest are drawn.
+
+    The colours run at least to `top`, so that two maps can share a scale.
+    """
     pairs = _table(result, "multipliers", "growth='pair'").merge(result.network.demand, on=PAIR)
     pairs = pairs.assign(value=pairs["multiplier"], demand=pairs["demand"] * pairs["multiplier"])
-    return _pair_map(result, ax, pairs, "demand", GAIN, "Multiplier on today's demand")
+    return _pair_map(result, ax, pairs, "demand", GAIN, "Multiplier on today's demand", top)
 
 
-def equity_map(result: Answer, ax: Axes | None = None) -> Axes:
-    """An arrow for each pair, coloured by its time over today's. Of many, the worst are drawn."""
+def equity_map(result: Answer, ax: Axes | None = None, *, top: float = 1) -> Axes:
+    """An arrow for each pair, coloured by its time over today's. Of many, the worst are drawn.
+
+    The colours run at least to `top`, so that two maps can share a scale.
+    """
     pairs = _table(result, "equity", "equity=1.5").merge(result.network.demand, on=PAIR)
     state = result.equilibrium
     ratio = (pairs["time"] / pairs["base_time"]).fillna(1)
     pairs = pairs.assign(value=ratio, demand=state.mu * state.model.demand)
-    return _pair_map(result, ax, pairs, "value", COST, "Travel time ÷ today's")
+    return _pair_map(result, ax, pairs, "value", COST, "Travel time ÷ today's", top)
 
 
 def expansion_map(result: Answer, ax: Axes | None = None) -> Axes:
@@ -84,7 +91,7 @@ def _link_map(
         linewidths=0,
     )
     if len(values):
-        roads.colour_bar(arrows, f"{label}; grey is none")
+        roads.colour_bar(arrows, f"{label}; grey is none", ticks=MaxNLocator(5))
     else:
         place = {"xycoords": "axes fraction", "ha": "center", "color": GREY}
         note(roads.ax, f"{label}: none on any link", (0.5, 0), (0, -12), **place)
@@ -101,13 +108,14 @@ def _pair_map(
     rank: str,
     shades: LinearSegmentedColormap,
     label: str,
+    top: float,
 ) -> Axes:
     """Arrows over a faint network: colour shows `value`, and width shows `demand`."""
     roads = Roads(result.network, ax, bar=True)
     roads.draw(np.full(len(result.network.links), 0.2), facecolors=FAINT, linewidths=0)
     roads.write([""] * len(result.network.links), roads.crowded)
     low = min(pairs["value"].min(), 1)
-    colours = ScalarMappable(Normalize(low, max(pairs["value"].max(), low + 0.01)), shades)
+    colours = ScalarMappable(Normalize(low, max(pairs["value"].max(), low + 0.01, top)), shades)
     drawn = pairs.nlargest(MOST_PAIRS, rank).sort_values("value", kind="stable")
     most = drawn["demand"].max()
     for pair in drawn.itertuples():

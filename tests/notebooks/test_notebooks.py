@@ -240,6 +240,8 @@ def test_a_papermill_parameter_changes_the_result(tmp_path):
         ("06", {"alpha": "1/min", "max_cycle": 90}, "mu"),
         ("07", {"check_alpha": "10/h", "seed": 2}, "mu"),
         ("08", {"network": "allsop_charlesworth", "junctions": 6, "out": "results"}, "mu"),
+        ("12", {"alpha": "10/h", "max_growth": 2, "equity": 1.25}, "fair"),
+        ("13", {"alpha": "10/h", "budget": 500, "lane_flow": 500, "max_toll": 30}, "widened"),
     ],
 )
 def test_a_lesson_follows_its_parameters(name, parameters, result, tmp_path):

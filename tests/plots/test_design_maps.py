@@ -52,6 +52,9 @@ def test_the_darkest_arrow_joins_the_pair_that_grows_or_waits_most(paper):
         darkest = min(arrows, key=lambda arrow: sum(arrow.get_facecolor()))
         ends = [np.hypot(*(at.to_numpy() - end).T).argmin() for end in darkest._posA_posB]
         assert at.index[ends].tolist() == [pair.origin, pair.destination]
+        paler = drawn(lambda result, ax=None, draw=draw: draw(result, ax, top=50), result)
+        arrows = paler.findobj(lambda part: part.get_gid() == "pair")
+        assert min(sum(arrow.get_facecolor()) for arrow in arrows) > sum(darkest.get_facecolor())
 
 
 @pytest.mark.parametrize("name", ["growth_map", "equity_map", "expansion_map", "toll_map"])

@@ -13,7 +13,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import root
 
 from reservecap._util.errors import ConvergenceError
 from reservecap.assignment.equilibrium import Equilibrium
@@ -24,6 +23,7 @@ from reservecap.design.options.growth import Growth
 from reservecap.design.variables import Box, Point, Slopes
 
 TOLERANCE = 1e-4  # veh/h, between a pair's added trips and those that its time would attract
+STEPS, FIRST_STEP = 2000, 0.2
 
 
 @dataclass(frozen=True)
@@ -67,25 +67,29 @@ class DestinationChoice(Growth):
         return lambda part: self._chosen(point, self.scaled(point, part), near)
 
     def _chosen(self, point: Point, added: NDArray, state: Equilibrium) -> Equilibrium:
-        """The equilibrium in which each origin's part of `added` has chosen its destinations."""
+        """The equilibrium in which each origin's part of `added` has chosen its destinations.
+
+        The expected times move towards the true ones, by Barzilai and Borwein's steps.
+        """
         totals = np.bincount(self.group, added)[self.group]
-        state = solve(*self.grown(point, added)[:3], state)
-
-        def surprise(times: NDArray) -> NDArray:
-            nonlocal state
-            state = solve(*self.grown(point, totals * self.shares(times))[:3], state)
-            return state.mean_cost - times
-
-        times = state.mean_cost if point.expected is None else point.expected
-        close = max(TOLERANCE / (self.alpha * max(totals.max(), 1)), 1e-7)  # in seconds
-        for method, options in (
-            ("df-sane", {"ftol": 0, "maxfev": 300}),
-            ("krylov", {"maxiter": 60}),
-        ):
-            times = root(surprise, times, method=method, options={"fatol": close, **options}).x
-            error = abs(totals * (self.shares(surprise(times) + times) - self.shares(times))).max()
-            if error <= 10 * TOLERANCE:
+        times = point.expected
+        if times is None:
+            times = (state := solve(*self.grown(point, added)[:3], state)).mean_cost
+        trips, surprise, step = None, 0 * times, 0.0
+        for _ in range(STEPS):
+            tried = totals * self.shares(times + step * surprise)
+            state = solve(*self.grown(point, tried)[:3], state)
+            error = abs(totals * self.shares(state.mean_cost) - tried).max()
+            if error <= TOLERANCE:
                 return state
+            left = state.mean_cost - (times + step * surprise)
+            # How the surprise along the move went, with each pair weighted by the trips it moved.
+            moved = 0 * tried if trips is None else trips - tried
+            before, after = moved @ surprise, moved @ left
+            ratio = before / (before - after) if before > max(after, 0) else 2.0
+            if after > -2 * before or before <= 0:  # or else it overshot: try a shorter one
+                times, trips, surprise = times + step * surprise, tried, left
+            step = min(step * max(ratio, 0.1), 1.0) if step else FIRST_STEP
         raise ConvergenceError(
             f"The choice of destinations did not converge: the residual is {error:.3g} veh/h. "
             "Lower alpha, or choose the growth 'origin'."

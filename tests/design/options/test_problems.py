@@ -5,8 +5,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import softmax
 
 import reservecap as rc
+from reservecap.design.options import Options
+from reservecap.design.options.problem import build
 from tests.cases import crossroads, network, two_bridges
 from tests.design.options.checks import assert_within_limits
 
@@ -123,10 +126,31 @@ def test_options_combine_in_whole_seconds_on_generated_routes(route_choice, opti
     assert_within_limits(rc.optimize(town, starts=1, **options), **options)
 
 
+@pytest.mark.parametrize(
+    ("seed", "alpha", "mu"), [(1, "1/min", 2.4), (2, "0.1/s", 2), (3, "1/s", 2)]
+)
+def test_destinations_settle_where_free_flow_choices_would_swamp_a_road(seed, alpha, mu):
+    town = rc.town(9, seed=seed).replace(alpha=alpha)
+    state = rc.assign(town, mu).equilibrium
+    demand = build(Options("destination"), state.model, town.links, False).demand
+    chosen = demand.path(demand.even(state), state)(1.0)
+    added = town.demand.assign(trips=chosen.mu * chosen.model.demand - town.demand["demand"])
+    added["time"] = chosen.mean_cost
+    for _, pairs in added.groupby("origin"):
+        shares = softmax(-state.model.alpha * pairs["time"].to_numpy())
+        expected = (mu - 1) * pairs["demand"].sum() * shares
+        assert pairs["trips"].to_numpy() == pytest.approx(expected, abs=1e-3)
+
+
 def test_more_freedom_never_carries_less_and_a_limit_never_more():
     roads = two_bridges(1)
     plain = rc.optimize(roads).mu
-    for options in ({"growth": "pair", "max_growth": 9}, {"budget": 0}, {"budget": 100}, {"max_toll": 30}):
+    for options in (
+        {"growth": "pair", "max_growth": 9},
+        {"budget": 0},
+        {"budget": 100},
+        {"max_toll": 30},
+    ):
         assert rc.optimize(roads, **options).mu >= plain * (1 - 1e-9)
     assert rc.optimize(roads, equity=1e3).mu == pytest.approx(plain, rel=1e-3)
 
