@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import pandas as pd
 from numpy.typing import NDArray
 
 from reservecap.design.coordination.groups import Group, sharing
 from reservecap.design.coordination.plans import Coordinated
+from reservecap.network.labels import Labels
 from reservecap.results import Result
 
 NO_NEIGHBOURS = "No traffic passes from one signal to another, so offsets change nothing."
@@ -44,7 +46,7 @@ def explained(
     }
     against = [f"{figures[k]:,.1f} {v}" for k, v in RIVALS.items() if figures[k] is not None]
     note = (
-        f"Offsets coordinate {_listed(names, groups)}. With platoons counted, delay at today's "
+        f"Offsets coordinate {_listed(result, groups)}. With platoons counted, delay at today's "
         f"demand is {plan.delay:,.1f} veh·h/h, against {', '.join(against)}. "
         f"{_cost(result.mu, free_mu)}"
     )
@@ -53,16 +55,15 @@ def explained(
 
 
 def cycles_kept(result: Result, groups: list[Group], free_mu: float) -> str:
-    names = result.equilibrium.model.signals.junctions
     return (
         "Today's offsets are kept, and so is the cycle of the signals that they coordinate: "
-        f"{_listed(names, groups)}. {_cost(result.mu, free_mu)}"
+        f"{_listed(result, groups)}. {_cost(result.mu, free_mu)}"
     )
 
 
-def _listed(names: list[str], groups: list[Group]) -> str:
+def _listed(result: Result, groups: list[Group]) -> str:
     """Groups in words, with the names of a few junctions."""
-    words = []
+    names, labels, words = result.equilibrium.model.signals.junctions, Labels(result.network), []
     for group in sorted(groups, key=lambda group: -len(group.junctions))[:4]:
         size = len(group.junctions)
         if size == len(names):
@@ -70,7 +71,8 @@ def _listed(names: list[str], groups: list[Group]) -> str:
         elif size > 5:
             who = f"{size} signals"
         else:
-            who = "junctions " + ", ".join(names[j] for j in group.junctions)
+            members = pd.DataFrame({"junction": [names[j] for j in group.junctions]})
+            who = "junctions " + ", ".join(labels.in_order(members)["junction"])
         words.append(f"{who} on a cycle of {group.cycle:.4g} s")
     return "; ".join(words + [f"and {len(groups) - 4} more"] * (len(groups) > 4))
 

@@ -3,6 +3,7 @@
 import sys
 from textwrap import fill
 
+import numpy as np
 import pandas as pd
 
 from reservecap.answer import SEARCHES
@@ -88,11 +89,14 @@ def _accuracy(result: Result) -> str:
 
 
 def _rounded(table: pd.DataFrame, result: Result) -> pd.DataFrame:
-    """Saturations and prices to no more digits than μ deserves."""
-    if result.digits.decimals == EXACT:
-        return table
-    prices = table.filter(like="mu_per_").map(lambda price: float(f"{price:.2g}")).round(6)
-    return table.round({"saturation": 3}).assign(**prices)
+    """Saturations and prices to no more digits than μ deserves, and with no exponents."""
+    exact = result.digits.decimals == EXACT
+
+    def written(price: float) -> str:
+        return np.format_float_positional(round(price, 7) + 0.0, 2 + exact, True, False, "-")
+
+    prices = table.filter(like="mu_per_").map(written)
+    return table.round({"saturation": 3 + exact}).assign(**prices)
 
 
 def _search(result: Result, terminal: Terminal) -> None:
@@ -111,7 +115,7 @@ def _search(result: Result, terminal: Terminal) -> None:
     if len(junctions) > MAX_ROWS:
         junctions = junctions.sort_values("mu_per_green", ascending=False)
     terminal.table("Plan (s), and the worth in μ of one second", junctions)
-    baselines, digits = result.baselines, result.digits
-    if digits.decimals < EXACT:
-        baselines = baselines.round({"base_delay": 1}).assign(mu=baselines["mu"].map(digits.mu))
-    terminal.table("Beside other plans (delay at today's demand, veh·h/h)", baselines)
+    baselines = result.baselines.round({"base_delay": 1})
+    baselines["mu"] = baselines["mu"].map(result.digits.mu)
+    even = ", without platoons" * ("offset" in plan)
+    terminal.table(f"Beside other plans (delay at today's demand{even}, veh·h/h)", baselines)

@@ -145,13 +145,14 @@ def _equity(result: Answer, labels: Labels) -> Finding:
 def _expansions(result: Answer, labels: Labels) -> Finding:
     rows = result.expansions[["link", "added", "cost"]].merge(result.network.links, on="link")
     spent = rows["cost"].sum()
+    decimals = 0 if spent >= 100 else 2
     rows = rows[rows["added"] >= 0.5].sort_values("added", ascending=False, kind="stable")
     figures = {
         "Saturation flow (veh/h)": (rows["saturation_flow"], 0),
         "Added (veh/h)": (rows["added"], 0),
-        "Cost": (rows["cost"], 0 if spent >= 100 else 2),
+        "Cost": (rows["cost"], decimals),
     }
-    text = f"The plan widens {count(len(rows), 'link')}, at a cost of {spent:,.6g}."
+    text = f"The plan widens {count(len(rows), 'link')}, at a cost of {number(spent, decimals)}."
     table = _table(labels.table(rows), ["link"], figures)
     return Finding("expansions", "Where to widen", text, table)
 

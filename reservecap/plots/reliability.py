@@ -22,7 +22,6 @@ from reservecap.plots.style import (
     canvas,
     chart,
     key,
-    note,
     png,
     sheet,
     short,
@@ -69,7 +68,8 @@ def overview(
     if low < required_mu < high:
         at = required_mu, result.chance(required_mu)
         curve.plot(*at, "o", color=VERMILION)
-        note(curve, f"{at[1]:.1%} at {required_mu:g}", at, (-6, -10), color=VERMILION, ha="right")
+        words = f"● {at[1]:.1%} at {required_mu:g}"
+        curve.set_title(words, loc="right", color=VERMILION, fontsize="medium")
     top, labels = failures.head(MOST_LINKS), Labels(network)
     names, shares = [short(labels.link[link], 40) for link in top["link"]], top["share"].tolist()
     colours = [BLUE] * len(top)

@@ -44,7 +44,8 @@ def report_html(result: Answer) -> str:
         "number": number,
         "count": count,
         "percent": lambda part: f"{number(100 * part, 1)}%",
-        "seconds": lambda value: f"{round(value, 2):g}",
+        "seconds": _seconds,
+        "span": lambda times: " to ".join(map(_seconds, sorted({min(times), max(times)}))),
         "labelled": labels.within,
         "mu": digits.mu,
         "gain": digits.percent,
@@ -62,6 +63,10 @@ def report_html(result: Answer) -> str:
     page = pages.get_template("page.html")
     words = unescape(re.sub(r"<[^>]*>", "\n", page.render(content, key=[])))
     return page.render(content, key=labels.legend(words, *map(labels.link.__getitem__, named)))
+
+
+def _seconds(value: float) -> str:
+    return f"{round(value, 2):g}"
 
 
 def _differs_from_today(result: Answer) -> bool:

@@ -17,6 +17,8 @@ from reservecap.answer import Answer
 from reservecap.assignment.model import Model
 from reservecap.assignment.solvers import solve
 from reservecap.design.comparison import with_routes_of
+from reservecap.design.coordination.corridors import main_corridor
+from reservecap.design.coordination.platoons import Platoons
 from reservecap.network import Network
 from reservecap.network.labels import Labels
 from reservecap.plots.places import places
@@ -60,10 +62,13 @@ def pictures(result: Answer, retimed: bool) -> tuple[dict[str, Any], list[str]]:
     if "shadow_prices" in result.extras and len(result.bottlenecks):
         found["shadow_prices"] = _picture(size, partial(plots.shadow_price_map, result))
     if result.offsets is not None:
+        corridor = main_corridor(Platoons(state), result.offsets)
+        along = [state.model.signals.junctions[j] for j in corridor]
         sources: list[Answer | Network] = [result, network] if retimed else [result]
         for name, source in zip(("waves", "waves_today"), sources, strict=False):
-            with suppress(InputError):  # no neighbours share a cycle, so there is no wave to draw
-                found[name] = _picture((7.5, 4.4), partial(plots.time_space_diagram, source))
+            with suppress(InputError):  # there is no corridor, or it has no offsets today
+                diagram = partial(plots.time_space_diagram, source, junctions=along)
+                found[name] = _picture((7.5, 4.4), diagram)
     # A junction that runs several nodes makes no clear diagram.
     served = network.stages.merge(network.links, on="link")
     rows = len(state.model.signals.junctions)

@@ -1,7 +1,9 @@
 """The delay of any greens and offsets, with the flows of one equilibrium held.
 
 The link time function takes arrivals to be even. Here its uniform delay gives way to the queue of
-the cyclic flow profile, and the rest of it stays. So without platoons the two models agree.
+the cyclic flow profile, and the rest of it stays. So without platoons the two models agree on a
+link with one green at its full saturation flow. The profile gives less delay where a link has two
+greens, or a long one at a lower rate: the link time function counts all lost capacity as one red.
 """
 
 from dataclasses import dataclass
