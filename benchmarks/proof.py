@@ -1,6 +1,7 @@
 """The gap that branching leaves, and the share of `optimize` that the plain bound takes."""
 
 import time
+from types import SimpleNamespace
 from typing import Any
 from unittest.mock import patch
 
@@ -8,8 +9,9 @@ import reservecap as rc
 from benchmarks.measure import show
 from reservecap.api import optimise
 from reservecap.api.bound import with_bound
+from reservecap.design.bound import branching
 
-SECONDS = 20
+SECONDS = 20  # of processor time, so that a busy machine gives the same gaps
 OPTIONS: list[dict[str, Any]] = [
     {},
     {"growth": "pair"},
@@ -39,7 +41,8 @@ def bounded(network: rc.Network, **options: Any) -> tuple[rc.Result, float, floa
 
 def proof(name: str, network: rc.Network, **options: Any) -> dict[str, Any]:
     plain = rc.optimize(network, **options)
-    result, seconds, _ = bounded(network, prove=SECONDS, **options)
+    with patch.object(branching, "time", SimpleNamespace(monotonic=time.process_time)):
+        result, seconds, _ = bounded(network, prove=SECONDS, **options)
     row = {"problem": name, "search": f"{plain.mu:.5f}", "plain bound": f"{plain.upper_bound:.5f}"}
     row |= {"mu": f"{result.mu:.5f}", "bound": f"{result.upper_bound:.5f}"}
     return row | {"closed": result.optimal, "nodes": result.proof["nodes"], "seconds": seconds}
