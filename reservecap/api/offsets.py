@@ -50,7 +50,7 @@ def with_offsets(result: Result, search: Search, choose: bool, keep: bool) -> Re
     given = given_offsets(search.network.plan, signals.junctions)
     timed = given is not None or _from_sumo(search.network)
     common = len(signals.cycle_range()[0]) < len(signals.junctions)
-    if not signals.junctions or not (timed or choose or (common and not keep)):
+    if not signals.junctions or not (timed or choose):
         return result
     if not len(Platoons(result.equilibrium).neighbours()[0]):
         return replace(result, offsets=given).adding(*[say.NO_NEIGHBOURS] * choose)

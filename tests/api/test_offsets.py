@@ -38,9 +38,9 @@ def test_tables_get_offsets_only_when_they_have_them_or_ask():
     plain = street([20])
     free, common = optimize(plain), optimize(plain, common_cycle=True)
     assert "offset" not in free.plan and "coordination" not in free.to_dict()
-    assert "offset" in common.plan and "offset" in optimize(plain, offsets=True).plan
-    kept = optimize(plain, common_cycle=True, keep_offsets=True)
-    assert kept.plan.equals(common.plan.drop(columns="offset")) and kept.mu == common.mu
+    assert "offset" not in common.plan and "offset" in optimize(plain, offsets=True).plan
+    timed = optimize(plain, common_cycle=True, offsets=True)
+    assert common.plan.equals(timed.plan.drop(columns="offset")) and timed.mu == common.mu
 
 
 def test_the_plan_is_legal_and_its_figures_hold_from_scratch(arterial, best):

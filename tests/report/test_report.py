@@ -143,7 +143,7 @@ def test_an_assignment_has_no_report(paper):
 
 @pytest.fixture(scope="module")
 def coordinated():
-    return rc.optimize(corridor(streets=True), common_cycle=True, starts=1)
+    return rc.optimize(corridor(streets=True), common_cycle=True, offsets=True, starts=1)
 
 
 def test_streets_and_codes_stand_for_long_ids_with_a_key(coordinated):
