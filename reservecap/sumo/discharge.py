@@ -1,9 +1,9 @@
 """How fast vehicles leave by one lane-to-lane connection, and to whom they give way.
 
 A queue discharges one vehicle every  τ + spacing/(0.8·v)  seconds and a little more, where τ is
-the drivers' time gap and v the lowest speed limit on the way through the junction; the little
-more is set so that the default car at 50 km/h has the assumed saturation flow. The constants
-were measured on single junctions, as `docs/street-model.md` describes.
+the drivers' time gap and v the speed limit of the road; the little more is set so that the default
+car at 50 km/h has the assumed saturation flow. A turn's lower limit u adds spacing·(1/u − 1/v).
+The constants were measured on single junctions, as `docs/street-model.md` describes.
 """
 
 from collections import defaultdict
@@ -84,13 +84,13 @@ class Discharge:
             self.traffic[connections[0].getJunction()] += [
                 (connection, flow / len(connections)) for connection in connections
             ]
-        self.platooned, self.speed = cache(self._platooned), cache(self._speed)
+        self.platooned, self.speeds = cache(self._platooned), cache(self._speeds)
 
     def stream(self, connection: Any) -> Stream:
         """What a connection offers under today's programme."""
         programme = self.roads.programme(connection)
         states, weights = self._states(connection, programme), phase_weights(programme)
-        speed, headway = self.speed(connection), self.headway(connection)
+        headway = self.headway(connection)
         free = np.array([state in PRIORITY + YIELDING for state in states], float)
         yields = np.array([state in YIELDING for state in states])
         stops = np.array([state in STOPPING for state in states])
@@ -106,9 +106,9 @@ class Discharge:
             free[p] = siegloch_share(self.assume.minor_gap, crossing[p]) / (1 + STOP_TIME / headway)
         opposed = yields & ~stops & (crossing > 0)
         cycle = programme.time(programme.order())
-        speed = min(speed, GIVE_WAY_SPEED) if opposed.any() else speed
+        headway = self.headway(connection, GIVE_WAY_SPEED if opposed.any() else TOP_SPEED)
         return Stream(
-            saturation_flow=3600 / self._headway_at(speed) / self._merging(connection),
+            saturation_flow=3600 / headway / self._merging(connection),
             loss=self._loss(connection),
             free=free,
             opposed=opposed,
@@ -118,20 +118,20 @@ class Discharge:
             cycle=cycle,
         )
 
-    def headway(self, connection: Any) -> float:
+    def headway(self, connection: Any, top_speed: float = TOP_SPEED) -> float:
         """The seconds between the vehicles of a queue."""
-        return self._headway_at(self.speed(connection))
-
-    def _headway_at(self, speed: float) -> float:
-        slower = (self.spacing / speed - SPACING / SPEED) / PACE + self.tau - TAU
+        road, turn = (min(speed, top_speed) for speed in self.speeds(connection))
+        slower = (self.spacing / road - SPACING / SPEED) / PACE + self.tau - TAU
         usual = 3600 / self.assume.saturation_flow
-        return max(usual + slower, usual / 2)
+        return max(usual + slower + self.spacing * (1 / turn - 1 / road), usual / 2)
 
-    def _speed(self, connection: Any) -> float:
-        lanes = connection.getFromLane(), *self.roads.crossing(connection), connection.getToLane()
+    def _speeds(self, connection: Any) -> tuple[float, float]:
+        """The lowest speed limit of the roads either side, and of the whole way through."""
+        lanes = connection.getFromLane(), connection.getToLane(), *self.roads.crossing(connection)
         minor = not self.roads.programme(connection) and connection.getState() in YIELDING
-        top = GIVE_WAY_SPEED if minor else TOP_SPEED
-        return min(top, *(max(lane.getSpeed(), 0.1) for lane in lanes))
+        limits = [GIVE_WAY_SPEED if minor else TOP_SPEED]
+        limits += [max(lane.getSpeed(), 0.1) for lane in lanes]
+        return min(limits[:3]), min(limits)
 
     def _merging(self, connection: Any) -> int:
         """The lanes of its edge that lead into the same lane, and so take turns in the junction."""
@@ -142,7 +142,7 @@ class Discharge:
     def _loss(self, connection: Any) -> float:
         if self.assume.start_up_loss is not None:
             return self.assume.start_up_loss
-        return max(0.0, self.speed(connection) / (2 * ACCELERATION) - AMBER_USED)
+        return max(0.0, min(self.speeds(connection)) / (2 * ACCELERATION) - AMBER_USED)
 
     def _sneakers(
         self, connection: Any, programme: Programme, opposed: NDArray, free: NDArray
