@@ -29,6 +29,25 @@ def test_least_delay_agrees_with_brute_force(every_plan, required):
     assert result.base_delay == pytest.approx(delay[mu > required + 1e-9].min(), rel=1e-6)
 
 
+@pytest.mark.parametrize("today", [(25, 25), (20, 20), (45, 15)])
+def test_the_most_capacity_within_todays_delay_agrees_with_brute_force(every_plan, today):
+    mu, delay = every_plan
+    plan = crossroads().plan.assign(green=today)
+    limit = rc.assign(crossroads(), plan=plan).delay
+    result = rc.optimize(crossroads(delay_limit="today"), plan=plan)
+    assert result.base_delay <= limit * (1 + 1e-9)
+    assert result.mu == pytest.approx(mu[delay <= limit * (1 + 1e-9)].max(), rel=1e-6)
+    lifted = rc.optimize(crossroads(delay_limit="today"), plan=plan, delay_limit="none")
+    assert lifted.mu == pytest.approx(mu.max(), rel=1e-6)
+
+
+def test_signals_behind_a_bottleneck_without_one_still_get_their_best_timing(every_plan):
+    capped = rc.optimize(crossroads(exit_flow=990, spare_time="least_delay"))
+    assert capped.mu == pytest.approx(990 / 900)
+    assert any("link out has no signal" in note for note in capped.notes)
+    assert rc.capacity(crossroads(), plan=capped.plan).mu == pytest.approx(every_plan[0].max())
+
+
 def test_a_slack_junction_gets_greens_of_low_delay():
     links = [(f"{way}{j}", f"{way}{j}", j, 10, 1800) for j in "AB" for way in "en"]
     demand = [("eA", "A", 700), ("nA", "A", 500), ("eB", "B", 400), ("nB", "B", 100)]
