@@ -1,4 +1,4 @@
-"""python -m benchmarks [harmony] [optimisers] [towns] [assignment] [sumo] [offsets]"""
+"""python -m benchmarks [PART ...] runs some of the benchmarks, or all."""
 
 import sys
 from importlib import import_module
@@ -8,12 +8,13 @@ import numba
 
 import reservecap as rc
 
-PARTS = ("harmony", "optimisers", "towns", "assignment", "sumo", "offsets")
+PARTS = ("harmony", "optimisers", "towns", "assignment", "deterministic", "problems", "proof")
+PARTS += ("large_inputs", "overload", "offsets", "sumo")
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or PARTS
     if set(chosen) - set(PARTS):
-        sys.exit(__doc__)
+        sys.exit(f"{__doc__} The parts: {', '.join(PARTS)}.")
     print("reservecap", rc.__version__, "Python", python_version(), "numba", numba.__version__)
     # Compile, or load the cache, before any clock starts.
     rc.optimize(rc.town(4))

@@ -62,4 +62,4 @@ def main() -> None:
         rows.append(proof(town.name, town.replace(routes=rc.optimize(town).routes)))
     show("proof", rows)
     rows = [share(100, "logit", **options) for options in OPTIONS]
-    show("bound", [*rows, share(100, "deterministic"), share(1000, "logit")])
+    show("bound", [*rows, share(100, "deterministic")])
