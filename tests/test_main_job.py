@@ -45,7 +45,8 @@ def test_a_sumo_scenario_is_retimed_and_simulated(tmp_path):
     assert "<tlLogic" in (tmp_path / "out/signals.add.xml").read_text(encoding="utf-8")
     options = ["--plan", "out/plan.csv", "--seeds", "1", "--scales", "1", "--out", "runs"]
     command(tmp_path, "simulate", scenario, *options)
-    assert pd.read_csv(tmp_path / "runs/runs.csv")["plan"].nunique() == 3
+    plans = pd.read_csv(tmp_path / "runs/runs.csv")["plan"].tolist()
+    assert plans == ["today", "webster", "coordinated", "actuated", "given"]
 
 
 def test_a_study_takes_settings_and_options_as_parameters(tmp_path):

@@ -37,7 +37,8 @@ def _reproduce(args: Namespace) -> None:
     _stated(network)
     _inferred(network)
     runs, typical = _searched(network)
-    best = _finished(rc.optimize(network))
+    # Greens that μ does not decide would otherwise depend on the CPU, and so would the figures.
+    best = _finished(rc.optimize(network.replace(spare_time="least_delay")))
     _added(best, typical)
     files = gallery.figures(runs, typical, best)
     new = {n: png for n, png in files.items() if not gallery.already_shows(args.out / n, png)}

@@ -8,9 +8,10 @@ link `a>`, which leads to the zone `to a`.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import pandas as pd
@@ -39,6 +40,21 @@ class Pair(NamedTuple):
     entry: str  # the link from its origin
     route: Route
     flow: float
+
+
+class Imported(Network):
+    """A scenario as it was read. It also takes a plan or routes that were made for free choice."""
+
+    def replace(self, **changes: Any) -> Network:
+        try:
+            return super().replace(**changes)
+        except InputError as error:
+            if "routes" in self.assumptions or not changes.keys() & {"plan", "routes"}:
+                raise
+            assert self.source is not None
+            with suppress(InputError):
+                return read(self.source, {**self.assumptions, "routes": "free"}).replace(**changes)
+            raise error from None
 
 
 def read(path: str | Path, assume: Mapping[str, str | float] | None = None) -> Network:
@@ -73,7 +89,7 @@ def read(path: str | Path, assume: Mapping[str, str | float] | None = None) -> N
     if assumed.surges == "model":
         columns = with_surges(columns, lanes.discharge, demand, groups)
     settings = _settings(plan, assumed)
-    return Network(
+    return Imported(
         **_road_tables(roads, groups, _pairs(demand, kept), columns, kept),
         stages=stage_table(groups, stages, plan),
         plan=plan,

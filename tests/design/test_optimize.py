@@ -13,6 +13,7 @@ from reservecap.design.augmented_lagrangian import AugmentedLagrangian
 from reservecap.design.baselines import webster
 from reservecap.design.bound.lp import upper_bound
 from reservecap.design.reserve import reserve
+from reservecap.network.digits import Digits
 from tests.cases import crossroads, network, two_bridges, whole_second_plans
 
 RATIOS = 600 / 1800 + 300 / 1500  # of flow to saturation flow at the crossroads
@@ -211,7 +212,7 @@ def test_a_result_says_how_much_it_leans_on_its_routes(paper):
     town = rc.town(16, seed=1)
     best = rc.optimize(town)
     alone = rc.capacity(town, plan=best.plan).mu
-    said = [note for note in best.notes if f"it carries {alone:.4f}" in note]
+    said = [note for note in best.notes if f"it carries {Digits(2).mu(alone)}." in note]
     assert len(said) == (alone < 0.99 * best.mu)
     assert rc.capacity(town.replace(routes=best.routes), plan=best.plan).mu == pytest.approx(
         best.mu

@@ -53,6 +53,8 @@ EXTRAS = {
         "lane_flow": [None, 1650.5, None, None, 900],
         "tollable": [True, False, None, "yes", 0],
         "street": ["=High St, north", "1.000", None, "İnönü Cd.", 66],
+        "arrival_variance": [2.5, None, 1, None, 0.125],
+        "peak_factor": [None, 0.875, None, 1, None],
         "opposing_flow": [None, 300, None, None, None],
         "opposing_gap": [None, 4.5, None, None, None],
         "opposing_saturation_flow": [None, 3600, None, None, None],

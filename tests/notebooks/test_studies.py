@@ -42,7 +42,9 @@ def test_a_run_of_the_study_gives_its_row(name, tmp_path, monkeypatch):
     ran = as_stored(study.run(name, tmp_path)).dropna(axis=1).iloc[0].to_dict()
     saved = stored(name).loc[row, list(ran)].to_dict()
     assert ran["status"] == "ok"
-    assert ran == pytest.approx(saved, rel=1e-3, abs=1e-3), STALE
+    for key, value in saved.items():
+        near = value if isinstance(value, str) else pytest.approx(value, rel=1e-3, abs=1e-3)
+        assert ran[key] == near, f"{key}; {STALE}"
 
 
 def test_every_row_on_the_papers_turns_holds(paper):

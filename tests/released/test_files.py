@@ -101,6 +101,14 @@ def test_a_stored_plan_and_its_routes_can_be_passed_back(name):
     assert name == IMPORTED or result.mu == pytest.approx(old["mu"], rel=1e-6)
 
 
+def test_the_stored_routes_of_a_scenario_can_be_passed_back_as_a_table():
+    network = rc.load(RELEASE["results"][IMPORTED]["command"].split()[1])
+    routes = pd.read_csv(Path("results", IMPORTED, "routes.csv"))
+    assert len(network.replace(routes=routes).routes) == len(routes)
+    with pytest.raises(rc.InputError, match="no route"):
+        network.replace(routes=routes[:1])
+
+
 def test_a_study_resumes_beside_its_old_runs():
     """A run's fingerprint covers reservecap's source, so each is made again."""
     old, runs = (

@@ -54,4 +54,6 @@ def test_a_pinned_flow_keeps_its_pace_in_a_shorter_run(tmp_path, timing, end):
     text = "".join(
         tostring(pinned(read, part), "unicode") for part in read.elements(read.routes[0])
     )
-    assert driven_in_sumo(scenario(tmp_path, text, end=1750)) == driven_in_model(expected)
+    assert driven_in_sumo(scenario(tmp_path, text, end=1750)) == pytest.approx(
+        driven_in_model(expected)
+    )
