@@ -1,5 +1,6 @@
 """A small scenario made with SUMO's own `netgenerate`, so that nothing need be downloaded."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -26,8 +27,13 @@ TRIPS = [
 ]
 
 
-def write_example(folder: str | Path, duration: float = 900) -> Path:
-    """Write a town of four signals, with random arrivals for `duration` s. Returns its config."""
+def write_example(
+    folder: str | Path, duration: float = 900, trips: Sequence[tuple[str, str, float]] = TRIPS
+) -> Path:
+    """Write a town of four signals, with random arrivals for `duration` s. Returns its config.
+
+    Each of `trips` is an origin edge, a destination edge and veh/h.
+    """
     folder = Path(folder)
     with TemporaryDirectory() as name:
         run_program("netgenerate", GRID.split(), Path(name), folder)
@@ -35,7 +41,7 @@ def write_example(folder: str | Path, duration: float = 900) -> Path:
     flows = "".join(
         f'    <flow id="{n}" from="{origin}" to="{destination}" begin="0" end="{duration:g}" '
         f'period="exp({flow / 3600:.9f})" departLane="best" departSpeed="max"/>\n'
-        for n, (origin, destination, flow) in enumerate(TRIPS)
+        for n, (origin, destination, flow) in enumerate(trips)
     )
     config = '    <net-file value="town.net.xml"/>\n    <route-files value="town.rou.xml"/>\n'
     files: dict[str, str | bytes] = {
