@@ -8,8 +8,8 @@ import numba
 
 import reservecap as rc
 
-PARTS = ("harmony", "optimisers", "towns", "assignment", "deterministic", "problems", "proof")
-PARTS += ("large_inputs", "overload", "offsets", "sumo")
+PARTS = ["harmony", "optimisers", "towns", "assignment", "deterministic", "problems", "proof"]
+PARTS += ["large_inputs", "overload", "offsets", "sumo"]
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or PARTS
