@@ -1,6 +1,7 @@
 """Deterministic equilibrium beside pytraf, and `optimize` under both lower levels as towns grow."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ GAP = 1e-10
 
 
 def beside_pytraf(city: str) -> dict[str, Any]:
-    """Both start from the empty network, on the same cores. Ours goes on to a residual of 1e-6."""
+    """Both start from the empty network. pytraf gets one core or all, whichever is quicker."""
     path = next(Path(os.environ["RESERVECAP_NETWORKS"], "tntp", city).glob("*_net.tntp"))
     network = rc.load(path).replace(route_choice="deterministic")
     roads = pytraf.Network.from_tntp(str(path))
@@ -28,7 +29,8 @@ def beside_pytraf(city: str) -> dict[str, Any]:
     result, whole = timed(lambda: rc.assign(network), 5)
     models = [Model.build(network) for _ in range(5)]
     _, ours = timed(lambda: solve(models.pop(), result.equilibrium.greens, 1.0), 5)
-    rival, theirs = timed(lambda: roads.assign(demand, gap=GAP, threads=cores()), 5)
+    runs = [timed(partial(roads.assign, demand, gap=GAP, threads=n), 5) for n in {1, cores()}]
+    rival, theirs = min(runs, key=lambda run: run[1])
     assert rival.converged and result.relative_gap <= GAP
     return {
         "network": city,
