@@ -15,6 +15,7 @@ from reservecap.assignment.solvers import solve
 
 CITIES = ("SiouxFalls", "Anaheim", "Chicago-Sketch")
 GAP = 1e-10
+LIMIT = 600  # seconds for one town
 
 
 def beside_pytraf(city: str) -> dict[str, Any]:
@@ -56,5 +57,10 @@ def main() -> None:
         show("pytraf", [in_new_process(beside_pytraf, city) for city in CITIES])
     else:
         print("\npytraf: skipped, as RESERVECAP_NETWORKS is not set (docs/development.md)")
-    choices = ("logit", "deterministic")
-    show("lower levels", [in_new_process(optimised, n, c) for c in choices for n in (100, 1000)])
+    rows = [
+        in_new_process(optimised, n, choice, limit=LIMIT)
+        or {"route choice": choice, "junctions": n, "cut off at": LIMIT}
+        for choice in ("logit", "deterministic")
+        for n in (100, 1000)
+    ]
+    show("lower levels", rows)

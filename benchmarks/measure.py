@@ -5,8 +5,8 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from contextlib import suppress
+from multiprocessing import TimeoutError, get_context
 from pathlib import Path
 from typing import Any
 
@@ -34,10 +34,11 @@ def peak_megabytes() -> float:
     return peak / (1024**2 if sys.platform == "darwin" else 1024)
 
 
-def in_new_process(work: Callable[..., Any], *args: Any) -> Any:
-    """Run `work` where its peak memory is its own."""
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        return pool.submit(work, *args).result()
+def in_new_process(work: Callable[..., Any], *args: Any, limit: float | None = None) -> Any:
+    """Run `work` where its peak memory is its own. None if it is cut off after `limit` seconds."""
+    with get_context("spawn").Pool(1) as pool, suppress(TimeoutError):
+        return pool.apply_async(work, args).get(limit)
+    return None
 
 
 def show(name: str, rows: list[dict[str, Any]]) -> None:
