@@ -2,6 +2,7 @@
 
 import json
 import signal
+from contextlib import contextmanager
 from statistics import fmean
 
 import pandas as pd
@@ -97,6 +98,28 @@ def test_a_winner_that_fails_on_fresh_seeds_gives_way_to_todays_plan(
     assert result.mu == pytest.approx(rc.capacity(network).mu)
     assert result.simulated["plan"] == result.simulated["today"] != result.simulated["rejected"]
     assert said(result, "today's is returned") and said(result, reason)
+
+
+@pytest.mark.parametrize("close", [True, False])
+def test_a_close_call_on_delay_gets_more_fresh_seeds(path, monkeypatch, runs, close):
+    outputs = sumo.Simulator.outputs
+
+    @contextmanager
+    def jammed(self, additional, seed, scale, *more):
+        """Adds a jam to the new plan's first run at today's demand, if the call is to be close."""
+        with outputs(self, additional, seed, scale, *more) as (run, *rest):
+            if close and additional and scale == 1 and seed == runs[0][1]:
+                run = run._replace(time_loss=run.time_loss + 900)
+            yield run, *rest
+
+    monkeypatch.setattr(Search, "run", lambda *_: Timing((45, 15), (0,)))
+    monkeypatch.setattr(sumo.Simulator, "outputs", jammed)
+    simulated = rc.optimize(rc.load(path), refine=110).simulated
+    seeds, first = simulated["seeds"], simulated["capacity_seeds"]
+    assert len(first) == 2 and seeds[:2] == first and len(set(seeds)) == (8 if close else 2)
+    assert simulated["runs"] == len(runs) <= 110
+    simulator = sumo.Simulator(path)
+    assert simulated["today"]["delay"] == fmean(simulator.run(None, seed).delay for seed in seeds)
 
 
 def test_ctrl_c_returns_the_best_so_far(path, runs, monkeypatch):

@@ -28,7 +28,7 @@ from reservecap.sumo.refine.metamodel import Guide
 from reservecap.sumo.refine.search import Search
 from reservecap.sumo.refine.timings import Timing, Timings
 from reservecap.sumo.refine.trials import Trial, Trials
-from reservecap.sumo.refine.verdict import Measured, Verdict, margin
+from reservecap.sumo.refine.verdict import Measured, Verdict, margin, too_close_to_call
 from reservecap.sumo.simulator import Simulator
 
 FIRST_SEED = 10_000  # far from those that people and `simulate` try
@@ -82,6 +82,10 @@ def refine(
             best = search.run(left, seeds[count:], incumbent, now.capacity, margin(now), 1 - mark)
             guess, most = search.capacity or now.capacity, trials.left // count - 1
             found = Measured.of(trials, best, fresh, mark, guess, most)
+            if too_close_to_call(found, now):
+                more = [max(seeds) + 1 + n for n in range(min(trials.left // 2, 3 * count))]
+                now = now.with_delay_on(trials, incumbent, more)
+                found, fresh = found.with_delay_on(trials, best, more), fresh + more
         except Stopped:
             note = (
                 f"This plan was not simulated on fresh seeds, as the search in SUMO was stopped "

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, stdev
 
 import numpy as np
@@ -18,7 +18,7 @@ from reservecap.sumo.refine.trials import Trial, Trials
 
 @dataclass(frozen=True)
 class Measured:
-    """A plan's run at today's demand, and its simulated capacity, on each seed."""
+    """A plan's run at today's demand on each seed, and its simulated capacity on the first few."""
 
     seen: Sequence[Observation]
     capacities: Sequence[float]
@@ -38,6 +38,12 @@ class Measured:
         seen = trials.observe(Trial(timing, seed, 1.0) for seed in seeds)
         found = Judge(trials.simulate).crossings(timing, seeds, mark, guess, most)
         return cls(seen, [each.scale for each in found], not all(each.bracketed for each in found))
+
+    def with_delay_on(
+        self, trials: Trials, timing: Timing | None, seeds: Sequence[int]
+    ) -> "Measured":
+        seen = trials.observe(Trial(timing, seed, 1.0) for seed in seeds)
+        return replace(self, seen=[*self.seen, *seen])
 
     @property
     def delay(self) -> float:
@@ -114,6 +120,7 @@ class Verdict:
             "improved": not self.shortcoming,
             "runs": self.runs,
             "seeds": self.seeds,
+            "capacity_seeds": self.seeds[: len(today.capacities)],
             "approaches": table[used].reset_index(drop=True),
         }
 
@@ -121,6 +128,8 @@ class Verdict:
         """The same in words."""
         plan, today, required = self.returned, self.today, self.goal.required_mu or 0
         seeds = "one fresh seed" if len(self.seeds) == 1 else f"{len(self.seeds)} fresh seeds"
+        if len(today.capacities) < len(self.seeds):
+            seeds += f" ({len(today.capacities)} for capacity)"
         judged = f"After {self.runs} runs of SUMO, on {seeds}"
         if self.shortcoming:
             notes = [
@@ -154,6 +163,12 @@ def margin(today: Measured) -> float:
     error = _error([seen.run.delay for seen in today.seen])
     noise = 0.015 if error is None else math.sqrt(2) * error / max(today.delay, 1e-9)
     return min(max(2 * noise, 0.02), 0.05)
+
+
+def too_close_to_call(found: Measured, today: Measured) -> bool:
+    """Whether the delays are within two standard errors of each other, as after one rare jam."""
+    gains = [a.run.delay - b.run.delay for a, b in zip(today.seen, found.seen, strict=True)]
+    return abs(fmean(gains)) < 2 * (_error(gains) or 0)
 
 
 def _error(values: Sequence[float]) -> float | None:
