@@ -37,7 +37,10 @@ def peak_megabytes() -> float:
 def in_new_process(work: Callable[..., Any], *args: Any, limit: float | None = None) -> Any:
     """Run `work` where its peak memory is its own. None if it is cut off after `limit` seconds."""
     with get_context("spawn").Pool(1) as pool, suppress(TimeoutError):
-        return pool.apply_async(work, args).get(limit)
+        answer = pool.apply_async(work, args).get(limit)
+        pool.close()
+        pool.join()
+        return answer
     return None
 
 
