@@ -204,7 +204,8 @@ plt.show()"""
     outputs = [nbformat.v4.new_output("display_data", shown)]
     cell = nbformat.v4.new_code_cell(code, outputs=outputs, execution_count=1)
     nbformat.write(nbformat.v4.new_notebook(cells=[cell]), folder / "plot.ipynb")
-    report = under_nbval(folder, MATPLOTLIBRC=str(home), IPYTHONDIR=str(home))
+    places = ["MATPLOTLIBRC", "IPYTHONDIR", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"]
+    report = under_nbval(folder, **dict.fromkeys(places, str(home)))
     assert "1 passed" in report
 
 
