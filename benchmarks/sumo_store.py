@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
+from threading import get_ident
 from typing import Any
 
 import reservecap as rc
@@ -18,8 +19,9 @@ def kept(file: Path, make: Callable[[], Any]) -> Any:
     if not file.exists():
         text = json.dumps(make())
         file.parent.mkdir(parents=True, exist_ok=True)
-        file.with_suffix(".part").write_text(text, encoding="utf-8")
-        file.with_suffix(".part").replace(file)
+        part = file.with_suffix(f".{get_ident()}.part")  # two threads may make the same run
+        part.write_text(text, encoding="utf-8")
+        part.replace(file)
     return json.loads(file.read_text(encoding="utf-8"))
 
 
