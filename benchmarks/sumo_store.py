@@ -5,23 +5,19 @@ import json
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from threading import get_ident
 from typing import Any
 
 import reservecap as rc
 from benchmarks.measure import OUT
 from reservecap import sumo
+from reservecap._util.atomic import write_atomically
 from reservecap.sumo.simulator import Run
 
 
 def kept(file: Path, make: Callable[[], Any]) -> Any:
     """The JSON in a file, which is made first if it is not there."""
     if not file.exists():
-        text = json.dumps(make())
-        file.parent.mkdir(parents=True, exist_ok=True)
-        part = file.with_suffix(f".{get_ident()}.part")  # two threads may make the same run
-        part.write_text(text, encoding="utf-8")
-        part.replace(file)
+        write_atomically(file.parent, {file.name: json.dumps(make())})
     return json.loads(file.read_text(encoding="utf-8"))
 
 
